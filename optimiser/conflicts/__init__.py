@@ -1,0 +1,1 @@
+"""Which links can meet at all, and which of their candidates conflict."""

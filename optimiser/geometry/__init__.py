@@ -1,0 +1,1 @@
+"""Mounts, room, lines of sight and map coordinates."""

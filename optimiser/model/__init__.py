@@ -1,0 +1,1 @@
+"""Problems, plans and results: immutable, validated once."""

@@ -1,0 +1,52 @@
+"""What the search is asked, and what it answers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from optimiser.model.plan import Plan
+from optimiser.model.problem import ObjectiveName
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A plan's value, and a bound that no plan at least as good on the earlier objectives can beat."""
+
+    name: ObjectiveName
+    value: float
+    bound: float
+
+    @property
+    def gap(self) -> float:
+        """The share of the value that a better plan could at most save."""
+        return (self.value - self.bound) / self.value if self.value > 0 else 0.0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The search's answer so far. `check` has not seen it yet."""
+
+    status: Status
+    plan: Plan | None = None
+    objectives: tuple[Objective, ...] = ()
+    # Without a plan: the layout that came closest. It breaks rules.
+    nearest_miss: Plan | None = None
+    # If infeasible: links that have no plan even with all others gone. Not always the fewest.
+    culprits: tuple[str, ...] = ()
+    interrupted: bool = False
+
+
+@dataclass(frozen=True)
+class Settings:
+    """With no objectives the search stops at its first plan. `deadline` is on `time.monotonic`."""
+
+    objectives: tuple[ObjectiveName, ...] = ()
+    deadline: float | None = None
+    work_limit: float | None = None
+    seed: int = 0
+    workers: int = 2
+    start: Plan | None = None
+    # Called on the caller's thread, a few times a second at most, when the plan or a bound has improved.
+    on_progress: Callable[[Outcome], None] | None = None

@@ -1,0 +1,1 @@
+"""G.640 on arrays. Knows no files and no solver."""

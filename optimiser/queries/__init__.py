@@ -1,0 +1,1 @@
+"""The questions users ask: solve, and the design queries around it."""
