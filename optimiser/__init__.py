@@ -16,9 +16,26 @@ __version__ = "0.1.0"
 # Loaded on first use, so that `--help` and quick queries do not pay for the solver.
 _HOMES = {
     "InputError": "errors",
+    "Objective": "model.outcome",
     "Placement": "model.plan",
     "Plan": "model.plan",
     "Problem": "model.problem",
+    "Result": "model.result",
+    "Verdict": "model.verdict",
+    "capacity": "queries.capacity",
+    "check": "check.judge",
+    "conflict_graph": "conflicts.graph",
+    "export": "output.export.formats",
+    "figure": "output.figures.files",
+    "load": "readers.problem",
+    "load_plan": "readers.plan",
+    "mend": "queries.mend",
+    "report": "output.report.page",
+    "separation": "queries.separation",
+    "solve": "queries.solve",
+    "sweep": "queries.sweep",
+    "tolerance": "queries.tolerance",
+    "tradeoff": "queries.tradeoff",
 }
 
 __all__ = ["InputError", "Placement", "Plan", "Problem"]
