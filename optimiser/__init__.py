@@ -23,7 +23,7 @@ _HOMES = {
     "Result": "model.result",
     "Verdict": "model.verdict",
     "capacity": "queries.capacity",
-    "check": "check.judge",
+    "check": "checker.judge",
     "conflict_graph": "conflicts.graph",
     "export": "output.export.formats",
     "figure": "output.figures.files",

@@ -47,6 +47,9 @@ class Settings:
     work_limit: float | None = None
     seed: int = 0
     workers: int = 2
+    # May break rules or leave links out; it is then mended first.
     start: Plan | None = None
+    # A further rule: at most this many distinct channels in use.
+    max_channels: int | None = None
     # Called on the caller's thread, a few times a second at most, when the plan or a bound has improved.
     on_progress: Callable[[Outcome], None] | None = None
