@@ -1,0 +1,87 @@
+"""Turns a problem file's maps, tables, libraries, grids and geographic positions into the model's form."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from optimiser.errors import InputError
+from optimiser.readers.document import Document, KeyPath
+from optimiser.readers.grids import expand_channels, names_grid
+from optimiser.readers.obstacles import add_obstacles
+from optimiser.readers.positions import find_positions, localise, settle_origin, values_at, warn_if_far
+from optimiser.readers.references import some
+
+if TYPE_CHECKING:
+    from optimiser.readers.buildings import BuildingMap
+
+# Terminals this far above the tallest building are not on the map's roofs.
+_ALOFT_M = 10
+
+
+def expand(document: Document) -> set[KeyPath]:
+    """Rewrite the data in place. Gives the paths left as they were, for a fault already in the document."""
+    unresolved: set[KeyPath] = set()
+    data = document.data
+    if not isinstance(data, dict):
+        return unresolved
+    # TABLES
+    if names_grid(data.get("channels")) or isinstance(data.get("channels"), list):
+        with _attempt(document, unresolved, ("channels",)):
+            data["channels"] = expand_channels(document, data["channels"])
+    _expand_geography(document, unresolved)
+    obstacles = data.pop("obstacles", None)
+    placed = not any(path[0] in ("buildings", "obstacles") for path in unresolved)
+    if obstacles is not None and placed and isinstance(data.get("buildings") or [], list):
+        with _attempt(document, unresolved, ("obstacles",)):
+            add_obstacles(document, obstacles)
+    return unresolved
+
+
+@contextmanager
+def _attempt(document: Document, unresolved: set[KeyPath], *paths: KeyPath) -> Iterator[None]:
+    """Note a step's faults and go on, so that the user sees those of every file at once."""
+    try:
+        yield
+    except InputError as error:
+        document.faults += error.faults
+        unresolved.update(paths)
+
+
+def _expand_geography(document: Document, unresolved: set[KeyPath]) -> None:
+    source: BuildingMap | None = None
+    if isinstance(document.data.get("buildings"), str | dict):
+        from optimiser.readers.buildings import place_buildings, read_map
+
+        with _attempt(document, unresolved, ("buildings",)):
+            source = read_map(document)
+    positions = find_positions(document)
+    unresolved.update(positions.unread)
+    middle = source.middle if source and not source.local else None
+    waiting = [("origin",), *(written.path for written in positions.geographic)]
+    with _attempt(document, unresolved, *waiting, *([("buildings",)] if source else [])):
+        origin = settle_origin(document, positions, middle)
+        if origin:
+            localise(document, positions, origin)
+        if origin and middle:
+            warn_if_far(document, ("buildings",), "the map", middle, origin)
+        if source:
+            with _attempt(document, unresolved, ("buildings",)):
+                _warn_of_assumed_roofs(document, place_buildings(document, source, origin))
+                _warn_of_other_datum(document, [up for written in positions.geographic for up in written.up])
+
+
+def _warn_of_assumed_roofs(document: Document, assumed: set[str]) -> None:
+    route = ["sites", "*", "mounts", "*", "roof", "building"]
+    used = {str(roof["building"]): path for roof, path in values_at(document.data, route)}
+    if names := [name for name in used if name in assumed]:
+        message = f"mounts stand on roofs whose height is only assumed: {some(names)}"
+        document.warn(used[names[0]], message, "Measure these roofs, and put their heights in the map.")
+
+
+def _warn_of_other_datum(document: Document, altitudes_m: list[float]) -> None:
+    """Sites measured from the sea and buildings from the street would make every line look clear."""
+    tops_m = [building["ground_m"] + building["height_m"] for building in document.data["buildings"]]
+    if altitudes_m and tops_m and min(altitudes_m) > max(tops_m) + _ALOFT_M:
+        message = f"the highest roof is at {max(tops_m):g} m, but the lowest alt_m is {min(altitudes_m):g} m"
+        cure = "If alt_m is above sea level, give the buildings' ground level with ground: or ground_m:."
+        document.warn(("buildings",), message, cure)

@@ -1,0 +1,116 @@
+"""GeoJSON to features."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from optimiser.arrays import Floats
+from optimiser.errors import Fault, InputError
+from optimiser.readers.features import Feature, MapData
+
+_NO_AREA = ("Point", "MultiPoint")
+_EXPORT_AGAIN = "Export the map as GeoJSON again."
+
+
+def parse_geojson(text: str, file: str) -> MapData:
+    """A FeatureCollection, a list of features, one Feature or one geometry."""
+    data = _json(text, file)
+    kind = data.get("type") if isinstance(data, dict) else None
+    entries = data.get("features") if kind == "FeatureCollection" else [data] if kind else data
+    if not isinstance(entries, list):
+        message = "this is not GeoJSON: it has no FeatureCollection with a list of features"
+        raise InputError(Fault(message, _EXPORT_AGAIN, file))
+    features, faults = [], []
+    for number, entry in enumerate(entries, 1):
+        try:
+            features.append(_feature(number, entry))
+        except ValueError as error:
+            faults.append(Fault(str(error), "Mend or remove the feature.", file, key=f"feature {number}"))
+    if faults:
+        raise InputError(*faults)
+    return MapData(features, _declared_crs(data.get("crs"), file) if kind else None)
+
+
+def _json(text: str, file: str) -> Any:
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        entries = dict(pairs)
+        if len(entries) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise InputError(Fault(f"the key {key!r} is given twice in one object", "Keep one.", file))
+        return entries
+
+    try:
+        return json.loads(text, object_pairs_hook=mapping)
+    except json.JSONDecodeError as error:
+        message = f"this is not valid GeoJSON: {error.msg} at column {error.colno}"
+        raise InputError(Fault(message, _EXPORT_AGAIN, file, error.lineno)) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        message = "this is not valid GeoJSON: it nests too deeply, or holds an endless number"
+        raise InputError(Fault(message, _EXPORT_AGAIN, file)) from None
+
+
+def _declared_crs(crs: Any, file: str) -> str | None:
+    if crs is None or isinstance(crs, str):
+        return crs
+    properties = crs.get("properties") if isinstance(crs, dict) else None
+    if isinstance(properties, dict) and properties.keys() & {"name", "code"}:
+        return str(properties.get("name") or f"EPSG:{properties.get('code')}")
+    raise InputError(Fault("the coordinate system has no name", _EXPORT_AGAIN, file, key="crs"))
+
+
+def _feature(number: int, entry: Any) -> Feature:
+    if not isinstance(entry, dict):
+        raise ValueError("this is not a feature")
+    properties = entry.get("properties") or {}
+    if not isinstance(properties, dict):
+        raise ValueError("its properties are not an object")
+    if isinstance(properties.get("tags"), dict):  # as OpenStreetMap converters write them
+        properties = {**properties, **properties["tags"]}
+    geometry = entry.get("geometry") if "geometry" in entry or entry.get("type") == "Feature" else entry
+    return Feature(number, entry.get("id"), properties, list(_polygons(geometry)))
+
+
+def _polygons(geometry: Any) -> Iterator[list[Floats]]:
+    pending = [geometry] if geometry is not None else []
+    while pending:
+        geometry = pending.pop()
+        kind = geometry.get("type") if isinstance(geometry, dict) else None
+        if kind == "GeometryCollection":
+            pending += reversed(_list(geometry.get("geometries")))
+        elif kind in ("Polygon", "MultiPolygon"):
+            for rings in _parts(geometry, kind):
+                if _list(rings):
+                    yield [_ring(ring) for ring in rings]
+        elif kind in ("LineString", "MultiLineString"):
+            # Drawing programs write an outline as a line that ends where it began.
+            for line in map(_ring, _parts(geometry, kind)):
+                if len(line) > 3 and (line[0] == line[-1]).all():
+                    yield [line]
+        elif kind not in _NO_AREA:
+            raise ValueError(f"{kind!r} is not a type of GeoJSON geometry")
+
+
+def _parts(geometry: dict[str, Any], kind: str) -> list[Any]:
+    coordinates = _list(geometry.get("coordinates"))
+    return coordinates if kind.startswith("Multi") else [coordinates]
+
+
+def _list(value: Any) -> list[Any]:
+    if not isinstance(value, list):
+        raise ValueError("its geometry lacks a list of coordinates")
+    return value
+
+
+def _ring(corners: Any) -> Floats:
+    try:
+        ring = np.array([_list(corner)[:2] for corner in corners], dtype=float).reshape(len(corners), 2)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError("its outline is not a list of [x, y] numbers") from None
+    if not np.isfinite(ring).all():
+        raise ValueError("its outline has a coordinate that is not a number")
+    return ring

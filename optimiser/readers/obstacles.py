@@ -1,0 +1,82 @@
+"""Obstacles written in the problem file, as more buildings."""
+
+import math
+from typing import Any
+
+from optimiser.errors import InputError
+from optimiser.model.places import Building
+from optimiser.readers.document import Document, KeyPath, Place
+from optimiser.readers.forms import Obstacle
+from optimiser.readers.references import choose_from, read_form
+
+_CIRCLE_SIDES = 16
+
+
+def add_obstacles(document: Document, obstacles: Any) -> None:
+    """Append the obstacles to the document's buildings."""
+    if not isinstance(obstacles, list):
+        cure = "Write each as - {id: ..., outline: ..., height_m: ...}."
+        raise InputError(document.locate(("obstacles",), "a list is needed", cure))
+    buildings = list(document.data.get("buildings") or ())
+    faults = []
+    for index, value in enumerate(obstacles):
+        path = ("obstacles", index)
+        try:
+            obstacle = read_form(document, path, value, Obstacle)
+            outline, ground_m = (
+                _outline(document, path, obstacle),
+                _base_m(document, path, obstacle, buildings),
+            )
+        except InputError as error:
+            faults += error.faults
+            continue
+        written = document.locate(path, "")
+        document.places["buildings", len(buildings)] = Place(written.file, written.line, written.key)
+        buildings.append(
+            {"id": obstacle.id, "outline": outline, "height_m": obstacle.height_m, "ground_m": ground_m}
+        )
+    if faults:
+        raise InputError(*faults)
+    document.data["buildings"] = buildings
+
+
+def _outline(document: Document, path: KeyPath, obstacle: Obstacle) -> list[list[float]]:
+    if obstacle.outline is not None and obstacle.centre is None and obstacle.radius_m is None:
+        return [list(corner) for corner in obstacle.outline]
+    if obstacle.outline is not None or obstacle.centre is None or obstacle.radius_m is None:
+        cure = "Give either outline, or centre and radius_m."
+        raise InputError(document.locate(path, "the obstacle needs one shape", cure))
+    # The sides touch the circle from outside, so nothing within the radius is left out.
+    reach_m = obstacle.radius_m / math.cos(math.pi / _CIRCLE_SIDES)
+    turns = (math.pi * (2 * side + 1) / _CIRCLE_SIDES for side in range(_CIRCLE_SIDES))
+    east, north = obstacle.centre
+    return [[east + reach_m * math.cos(turn), north + reach_m * math.sin(turn)] for turn in turns]
+
+
+def _base_m(document: Document, path: KeyPath, obstacle: Obstacle, buildings: list[Any]) -> float:
+    if obstacle.stands_on is None:
+        if obstacle.ground_m is None and any(_has_ground(building) for building in buildings):
+            message = "the buildings have ground levels, but this obstacle has none, so it stands at 0 m"
+            document.warn(path, message, "Give it ground_m or stands_on.")
+        return obstacle.ground_m or 0.0
+    if obstacle.ground_m is not None:
+        raise InputError(document.locate(path, "both ground_m and stands_on are given", "Keep one."))
+    ids = [str(_field(building, "id")) for building in buildings]
+    parts = [
+        read_form(document, ("buildings", index), buildings[index], Building)
+        for index, name in enumerate(ids)
+        if name == obstacle.stands_on
+    ]
+    if not parts:
+        cure = choose_from(obstacle.stands_on, dict.fromkeys(ids)) if ids else "Add buildings to the problem."
+        raise InputError(document.locate((*path, "stands_on"), f"no building {obstacle.stands_on!r}", cure))
+    return max(part.ground_m + part.height_m for part in parts)
+
+
+def _field(building: Any, key: str) -> Any:
+    return building.get(key) if isinstance(building, dict) else getattr(building, key, None)
+
+
+def _has_ground(building: Any) -> bool:
+    """Only a map's buildings are asked: they are numbers by now, and an obstacle has no holes."""
+    return _field(building, "holes") is not None and _field(building, "ground_m") not in (None, 0, "0")
