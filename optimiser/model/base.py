@@ -1,17 +1,56 @@
 """What every part of a problem shares: immutability and the kinds of value it may hold."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Any, NoReturn, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+)
+
+from optimiser.errors import InputError
+from optimiser.limits import MAX_COORDINATE_M
+from optimiser.model.messages import slips_of
+from optimiser.model.slips import Slip, SlipError, as_faults
+from optimiser.model.values import Range, at_least, listed, read_channel_choice, read_name, row
 
 _Value = TypeVar("_Value")
 
 
 class Frozen(BaseModel):
-    """Validated once, then unchangeable. Unknown keys are errors."""
+    """Validated once, then unchangeable. Unknown keys are errors, and every error is an InputError."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True, defer_build=True
+    )
+
+    def __init__(self, /, **fields: Any) -> None:
+        try:
+            super().__init__(**fields)
+        except ValidationError as error:
+            raise InputError(*as_faults(slips_of(error, type(self)))) from None
+
+    # Keeps pydantic from calling __init__ for nested parts, whose errors it must gather with their paths.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    def model_post_init(self, context: Any, /) -> None:
+        if slips := tuple(self._slips()):
+            raise SlipError(*slips)
+
+    def _slips(self) -> Iterable[Slip]:
+        """What is wrong between the fields, once each is valid by itself."""
+        return ()
+
+    def _exactly_one(self, *keys: str) -> Iterator[Slip]:
+        given = [key for key in keys if getattr(self, key) is not None]
+        if not given:
+            yield Slip((), f"needs {', '.join(keys[:-1])} or {keys[-1]}", "Add one.")
+        elif len(given) > 1:
+            yield Slip((given[1],), f"{given[0]} and {given[1]} cannot both be given here", "Keep one.")
 
 
 class FrozenDict(dict[str, _Value]):
@@ -22,17 +61,31 @@ class FrozenDict(dict[str, _Value]):
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
     def __reduce__(self) -> tuple[type, tuple[dict[str, _Value]]]:
         return type(self), (dict(self),)
 
 
-Name = Annotated[str, Field(min_length=1)]
-Named = Annotated[Mapping[Name, _Value], AfterValidator(FrozenDict)]
-Positive = Annotated[float, Field(gt=0)]
-NonNegative = Annotated[float, Field(ge=0)]
-Position = tuple[float, float, float]
+def _distinct_names(entries: Any) -> Any:
+    """The keys 17 and '17' are one name, and neither may silently win."""
+    numbers = [key for key in entries if isinstance(key, int)] if isinstance(entries, Mapping) else []
+    if twice := [str(number) for number in numbers if str(number) in entries]:
+        raise SlipError(*(Slip((name,), "the name is given twice", "Keep one.") for name in twice))
+    return entries
+
+
+Name = Annotated[str, BeforeValidator(read_name)]
+Named = Annotated[Mapping[Name, _Value], BeforeValidator(_distinct_names), AfterValidator(FrozenDict)]
+Positive = Annotated[float, Range(1e-9, MAX_COORDINATE_M)]
+NonNegative = Annotated[float, Range(0, MAX_COORDINATE_M)]
+Coordinate = Annotated[float, Range(-MAX_COORDINATE_M, MAX_COORDINATE_M, "Give it in metres.")]
+Position = Annotated[tuple[Coordinate, Coordinate, Coordinate], row("east", "north", "up")]
 """East, north and up, in metres."""
-Outline = tuple[tuple[float, float], ...]
+Corner = Annotated[tuple[Coordinate, Coordinate], row("east", "north")]
+Outline = Annotated[tuple[Corner, ...], Field(fail_fast=True), at_least(3, "corners")]
 """A polygon's corners, east and north in metres."""
-ChannelChoice = Name | tuple[Name, Name]
+Heights = Annotated[tuple[Coordinate, ...], Field(fail_fast=True), at_least(1, "height"), listed()]
+ChannelChoice = Annotated[str | tuple[str, str], BeforeValidator(read_channel_choice)]
 """One channel for both directions, or (forward, reverse)."""

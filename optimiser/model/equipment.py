@@ -1,21 +1,66 @@
 """Channels, weather and kinds of terminal."""
 
-from typing import Literal
+from collections.abc import Iterator
+from typing import Annotated, Literal
 
-from optimiser.model.base import ChannelChoice, Frozen, NonNegative, Positive
+from pydantic import Field
+
+from optimiser.limits import MAX_CURVE_POINTS
+from optimiser.model.base import ChannelChoice, Frozen
+from optimiser.model.slips import Slip
+from optimiser.model.values import Range, at_least, at_most, listed, one_of, row
 from optimiser.physics.optics import Optics
 from optimiser.physics.patterns import TO_1_OVER_E2, Curve
 from optimiser.physics.spectrum import Band
 from optimiser.physics.weather import fog_db_per_km
 
-Points = tuple[tuple[float, float], ...]
+# The ranges are far wider than real equipment, and together keep equation 6-3 inside floating point.
+Wavelength = Annotated[float, Range(0.1, 1e6, "Give it in nanometres.")]
+Milliwatts = Annotated[float, Range(1e-6, 1e6, "Give it in milliwatts, or use power_dbm.")]
+Dbm = Annotated[float, Range(-60, 60, "Give it in dBm, or use power_mw.")]
+FullAngle = Annotated[float, Range(1e-5, 3142, "Give it in milliradians.")]
+OffAxis = Annotated[float, Range(0, 3142, "Give the angle from the axis, in milliradians.")]
+Width = Annotated[float, Range(0, 100, "Give it in metres.")]
+Loss = Annotated[float, Range(0, 10_000, "Give the loss in dB, without a minus sign.")]
+Gain = Annotated[float, Range(-1000, 0, "Give dB relative to the axis: 0 there, and negative away from it.")]
+Offset = Annotated[float, Range(0, 1e6, "Give one side only, in nm from the channel's centre.")]
+Rejection = Annotated[float, Range(0, 200, "Give the rejection in dB, without a minus sign.")]
+Pattern = Annotated[
+    tuple[Annotated[tuple[OffAxis, Gain], row("mrad off axis", "dB")], ...],
+    Field(fail_fast=True),
+    at_least(2, "points"),
+    at_most(MAX_CURVE_POINTS, "points"),
+]
+AnglesAt = Literal["1/e2", "1/e", "50%"]
+Threshold = Literal["average", "optimised"]
+LightSource = Literal["laser", "led"]
+
+# Closer points would give a curve a slope that overflows.
+_LEAST_RISE = 1e-9
+
+
+def _not_rising(key: str, points: tuple[tuple[float, float], ...], what: str) -> Iterator[Slip]:
+    for index in range(1, len(points)):
+        before, here = points[index - 1][0], points[index][0]
+        if here - before < _LEAST_RISE:
+            message = f"the {what} must rise, but {here:g} follows {before:g}"
+            yield Slip((key, index), message, f"Sort the points, and give each {what[:-1]} once.")
+            return
+
+
+def _reversed(least_key: str, least: float, most_key: str, most: float) -> Iterator[Slip]:
+    if least > most:
+        yield Slip((least_key,), f"{least:.12g} is above {most_key}, which is {most:.12g}", "Swap them.")
 
 
 class Channel(Frozen):
     """The range that a source's wavelength stays in."""
 
-    min_nm: Positive
-    max_nm: Positive
+    min_nm: Wavelength
+    max_nm: Wavelength
+
+    def _slips(self) -> Iterator[Slip]:
+        return _reversed("min_nm", self.min_nm, "max_nm", self.max_nm)
 
     @property
     def _band(self) -> Band:
@@ -25,8 +70,11 @@ class Channel(Frozen):
 class Weather(Frozen):
     """The worst weather that links must survive: a visibility, or a loss."""
 
-    visibility_m: Positive | None = None
-    attenuation_db_per_km: NonNegative | None = None
+    visibility_m: Annotated[float, Range(0.01, 1e9, "Give it in metres.")] | None = None
+    attenuation_db_per_km: Loss | None = None
+
+    def _slips(self) -> Iterator[Slip]:
+        return self._exactly_one("visibility_m", "attenuation_db_per_km")
 
     def _db_per_km(self, channel: Channel) -> float:
         if self.visibility_m is None:
@@ -36,38 +84,72 @@ class Weather(Frozen):
 
 
 class PowerRange(Frozen):
-    """The least and most power that a transmitter may send."""
+    """The least and most power that a transmitter may send, in milliwatts."""
 
-    min: float
-    max: float
+    min: Milliwatts
+    max: Milliwatts
+
+    def _slips(self) -> Iterator[Slip]:
+        return _reversed("min", self.min, "max", self.max)
+
+
+class DbmRange(Frozen):
+    """The least and most power that a transmitter may send, in dBm."""
+
+    min: Dbm
+    max: Dbm
+
+    def _slips(self) -> Iterator[Slip]:
+        return _reversed("min", self.min, "max", self.max)
 
 
 class Filter(Frozen):
     """A receiver's optical filter: [offset in nm from the channel's centre, rejection in dB]."""
 
-    rejection: Points
+    rejection: Annotated[
+        tuple[Annotated[tuple[Offset, Rejection], row("offset in nm", "dB")], ...],
+        Field(fail_fast=True),
+        at_least(1, "point"),
+        at_most(MAX_CURVE_POINTS, "points"),
+    ]
+
+    def _slips(self) -> Iterator[Slip]:
+        return _not_rising("rejection", self.rejection, "offsets")
 
 
 class Equipment(Frozen):
     """A kind of terminal, as its datasheet states it."""
 
     power_mw: PowerRange | None = None
-    power_dbm: PowerRange | None = None
-    divergence_mrad: Positive
-    min_divergence_mrad: Positive | None = None
-    acceptance_mrad: Positive
-    extinction_db: Positive
-    pointing_error_mrad: NonNegative
-    bandwidth_ghz: Positive
-    angles_at: Literal["1/e2", "1/e", "50%"] = "1/e2"
-    threshold: Literal["average", "optimised"] = "average"
-    source: Literal["laser", "led"] = "laser"
-    housing_m: NonNegative = 0.3
-    aperture_m: NonNegative = 0.0
-    channels: tuple[ChannelChoice, ...] | None = None
+    power_dbm: DbmRange | None = None
+    divergence_mrad: FullAngle
+    min_divergence_mrad: FullAngle | None = None
+    acceptance_mrad: FullAngle
+    extinction_db: Annotated[float, Range(0.01, 100, "Give the ratio of a one to a zero, in dB.")]
+    pointing_error_mrad: OffAxis
+    bandwidth_ghz: Annotated[float, Range(1e-9, 1e6, "Give it in gigahertz.")]
+    angles_at: Annotated[AnglesAt, one_of(AnglesAt)] = "1/e2"
+    threshold: Annotated[Threshold, one_of(Threshold)] = "average"
+    source: Annotated[LightSource, one_of(LightSource)] = "laser"
+    housing_m: Width = 0.3
+    aperture_m: Width = 0.0
+    channels: Annotated[tuple[ChannelChoice, ...], at_least(1, "channel"), listed()] | None = None
     filter: Filter | None = None
-    beam_pattern: Points | None = None
-    acceptance_pattern: Points | None = None
+    beam_pattern: Pattern | None = None
+    acceptance_pattern: Pattern | None = None
+
+    def _slips(self) -> Iterator[Slip]:
+        yield from self._exactly_one("power_mw", "power_dbm")
+        if self.min_divergence_mrad is not None:
+            yield from _reversed(
+                "min_divergence_mrad", self.min_divergence_mrad, "divergence_mrad", self.divergence_mrad
+            )
+        for key in ("beam_pattern", "acceptance_pattern"):
+            if points := getattr(self, key):
+                yield from _not_rising(key, points, "angles")
+                if points[0][0] == 0 and points[0][1] != 0:
+                    message = f"the curve must be 0 dB on its axis, not {points[0][1]:g}"
+                    yield Slip((key, 0), message, "Give every level relative to the one on the axis.")
 
     def _optics(self) -> Optics:
         if self.power_mw is not None:

@@ -1,9 +1,15 @@
 """Sites and the mounts on them."""
 
-from pydantic import Field
+from collections.abc import Iterator
+from typing import Annotated
 
-from optimiser.model.base import Frozen, Position, Positive
+from pydantic import AliasChoices, Field
+
+from optimiser.geometry.mounts import ring_count
+from optimiser.model.base import Frozen, Heights, Position, Positive
 from optimiser.model.places import Roof
+from optimiser.model.slips import Slip
+from optimiser.model.values import at_least
 
 
 class Rail(Frozen):
@@ -12,16 +18,21 @@ class Rail(Frozen):
     from_: Position = Field(alias="from")
     to: Position
     step_m: Positive
-    heights_m: tuple[float, ...] = (0.0,)
+    heights_m: Heights = (0.0,)
 
 
 class Ring(Frozen):
     """Mounts spread evenly round a level circle, anticlockwise from east, at each height."""
 
-    centre: Position
+    centre: Position = Field(validation_alias=AliasChoices("centre", "center"))
     radius_m: Positive
     step_m: Positive
-    heights_m: tuple[float, ...] = (0.0,)
+    heights_m: Heights = (0.0,)
+
+    def _slips(self) -> Iterator[Slip]:
+        if ring_count(self.radius_m, self.step_m) == 0:
+            message = f"a step of {self.step_m:g} m is longer than the ring, so the ring has no mount"
+            yield Slip(("step_m",), message, "Use a shorter step, or a point.")
 
 
 class Mount(Frozen):
@@ -32,8 +43,22 @@ class Mount(Frozen):
     ring: Ring | None = None
     roof: Roof | None = None
 
+    def _slips(self) -> Iterator[Slip]:
+        for slip in self._exactly_one("point", "rail", "ring", "roof"):
+            yield Slip(slip.path, slip.message, "Give each mount its own item of the list.")
+        if self.roof:
+            yield from (slip.under("roof") for slip in _roof_slips(self.roof))
+
+
+def _roof_slips(roof: Roof) -> Iterator[Slip]:
+    yield from roof._exactly_one("building", "outline")
+    if roof.building is None and roof.outline is not None and roof.z_m is None:
+        yield Slip(("z_m",), "an outline needs z_m", "Add the roof's height.")
+    if roof.building is not None and roof.outline is None and roof.z_m is not None:
+        yield Slip(("z_m",), "a building has its own height", "Remove z_m; heights_m is above the roof.")
+
 
 class Site(Frozen):
     """A place whose terminals should stand close together."""
 
-    mounts: tuple[Mount, ...]
+    mounts: Annotated[tuple[Mount, ...], at_least(1, "mount")]

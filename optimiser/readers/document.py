@@ -1,12 +1,15 @@
 """Plain data on its way from a file to the model, remembering where each value was written."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from optimiser.errors import Fault
+from optimiser.errors import Fault, InputError
+from optimiser.limits import MAX_FAULTS_SHOWN, MAX_NESTING
+from optimiser.model.slips import KeyPath, Slip, as_faults, key_text
 
-KeyPath = tuple[str | int, ...]
+__all__ = ["Document", "KeyPath", "Place", "too_deep"]
 
 
 @dataclass(frozen=True)
@@ -30,18 +33,48 @@ class Document:
     warnings: list[str] = field(default_factory=list)
     # Every file read for this document, so that no output overwrites one.
     sources: list[Path] = field(default_factory=list)
+    # For values not in `places`. JSON is read too quickly to note lines on the way.
+    find_line: Callable[[KeyPath], int] | None = None
+
+    def place(self, path: KeyPath) -> Place:
+        """The place of the value, or of the nearest enclosing value whose place is known."""
+        for end in range(len(path), -1, -1):
+            if path[:end] in self.places:
+                return self.places[path[:end]]
+        return Place(self.file, self.find_line(path) if self.find_line else None)
 
     def locate(self, path: KeyPath, message: str, cure: str = "") -> Fault:
-        """A fault at the nearest enclosing value whose place is known."""
-        known = (self.places[path[:end]] for end in range(len(path), -1, -1) if path[:end] in self.places)
-        place = next(known, Place(self.file))
-        key = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path).lstrip(".")
-        return Fault(message, cure, place.file, place.line, place.label or key)
+        """A fault at a value's place."""
+        place = self.place(path)
+        return Fault(message, cure, place.file, place.line, place.label or key_text(path))
 
     def reject(self, path: KeyPath, message: str, cure: str = "") -> None:
         """Note a fault and read on, so that the user sees all of them at once."""
         self.faults.append(self.locate(path, message, cure))
 
+    def reject_repeat(self, path: KeyPath, first_line: int | None, line: int | None) -> None:
+        """Note a key that its mapping already holds."""
+        message = f"the key is given twice, first on line {first_line}" if first_line else "given twice"
+        self.faults.append(Fault(message, "Keep one, or rename one.", self.file, line, key_text(path)))
+
     def warn(self, path: KeyPath, message: str, cure: str = "") -> None:
         """Note a likely slip that does not stop the work."""
         self.warnings.append(str(self.locate(path, message, cure)))
+
+    def error(self, slips: Iterable[Slip] = ()) -> InputError:
+        """The faults noted so far and these slips, in the order of their lines."""
+        noted = list(dict.fromkeys(self.faults))
+        if (left := len(noted) - MAX_FAULTS_SHOWN) > 0:
+            noted[MAX_FAULTS_SHOWN:] = [Fault(f"{left:,} more are not shown", "Mend these first.")]
+        faults = [*noted, *as_faults(slips, self.locate)]
+        faults.sort(key=lambda fault: (not fault.file, fault.file != self.file, fault.file, fault.line or 0))
+        return InputError(*faults)
+
+
+def too_deep(data: Any) -> bool:
+    """Whether lists and dicts nest past the limit."""
+    level = [data] if isinstance(data, dict | list) else []
+    for _ in range(MAX_NESTING):
+        items = (item for outer in level for item in (outer.values() if type(outer) is dict else outer))
+        level = [item for item in items if type(item) is list or type(item) is dict]
+    return bool(level)

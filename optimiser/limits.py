@@ -1,0 +1,27 @@
+"""The most that input may hold. Each is well above real use, and is checked before the work it guards."""
+
+MEGABYTE = 1_000_000
+
+MAX_FILE_BYTES = 64 * MEGABYTE
+# A result lists every receiver's interferers, so it is far larger than its problem.
+MAX_PLAN_BYTES = 200 * MEGABYTE
+# All parts of one KMZ or XLSX file together.
+MAX_UNPACKED_BYTES = 100 * MEGABYTE
+
+MAX_NESTING = 32
+MAX_YAML_VALUES = 2_000_000
+MAX_ALIASED_VALUES = 1_000_000
+MAX_NAME_LENGTH = 200
+
+MAX_LINKS = 30_000
+MAX_SITES = 30_000
+MAX_CHANNELS = 2_000
+MAX_EQUIPMENT = 1_000
+MAX_CURVE_POINTS = 10_000
+MAX_BUILDINGS = 200_000
+MAX_SITE_MOUNTS = 100_000
+MAX_MOUNTS = 5_000_000
+# Room for any map grid's eastings and northings.
+MAX_COORDINATE_M = 40_000_000
+
+MAX_FAULTS_SHOWN = 100

@@ -1,0 +1,154 @@
+"""JSON text to plain data. Lines are looked up only when a fault needs one."""
+
+import json
+import re
+from bisect import bisect_left
+from collections.abc import Collection, Iterator
+from functools import cached_property
+from typing import Any
+
+from optimiser.errors import Fault, InputError
+from optimiser.limits import MAX_NESTING
+from optimiser.readers.document import Document, KeyPath, too_deep
+
+_SPACE = re.compile(r"[ \t\n\r]*")
+# Checks a value's syntax and keeps none of its objects.
+_SKIMMER = json.JSONDecoder(object_pairs_hook=len, parse_float=len, parse_int=len)
+
+
+def parse_json(text: str, document: Document, only: Collection[str] | None = None) -> None:
+    """Fill the document's data. With `only`, other top-level keys are kept with no value."""
+    repeats: dict[int, tuple[dict[str, Any], list[str]]] = {}
+
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        entries = dict(pairs)
+        if len(entries) < len(pairs):
+            repeats[id(entries)] = entries, [key for key, _ in pairs]
+        return entries
+
+    decoder = json.JSONDecoder(object_pairs_hook=mapping, parse_int=_integer)
+    index = _Index(text)
+    try:
+        if only is not None and text.startswith("{", index.start):
+            document.data = mapping(index.top_level(decoder, only))
+        else:
+            document.data = decoder.decode(text)
+        deep = too_deep(document.data)
+    except json.JSONDecodeError as error:
+        raise InputError(_syntax_fault(error, document.file)) from None
+    except RecursionError:
+        deep = True
+    if deep:
+        message = f"values nest deeper than the limit of {MAX_NESTING} levels"
+        raise InputError(Fault(message, "Check the brackets.", document.file))
+    document.find_line = index.line
+    if repeats:
+        for path in _paths_to(document.data, repeats, ()):
+            for key, first_line, line in index.repeats(path):
+                document.reject_repeat((*path, key), first_line, line)
+
+
+def _integer(digits: str) -> int | float:
+    """Python refuses to read very long integers. As floats they fail the model's ranges, with a place."""
+    return int(digits) if len(digits) < 100 else float(digits)
+
+
+def _paths_to(value: Any, wanted: Collection[int], path: KeyPath) -> Iterator[KeyPath]:
+    if id(value) in wanted:
+        yield path
+    if isinstance(value, dict | list):
+        for step, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _paths_to(item, wanted, (*path, step))
+
+
+def _syntax_fault(error: json.JSONDecodeError, file: str) -> Fault:
+    before, after = error.doc[max(error.pos - 200, 0) : error.pos].rstrip(), error.doc[error.pos :][:200]
+    message = error.msg.removesuffix(" at").removesuffix(" starting")
+    message, cure = message[0].lower() + message[1:], "Check the commas, brackets and quotes here."
+    if not after.strip() or (message.startswith("unterminated") and "\n" not in after):
+        message, cure = "the file ends too soon", "Close what is open, or copy the whole file again."
+    elif after.startswith(("//", "/*", "#")):
+        message, cure = "JSON has no comments", "Remove the comment, or use YAML."
+    elif "trailing comma" in message or (before.endswith(",") and after[0] in "]}"):
+        message, cure = "a comma comes before a closing bracket", "Remove the comma."
+    elif after[0] in "'‘’“”":
+        message, cure = f"text is quoted with {after[0]}", 'Use straight double quotes (").'
+    elif "escape" in message:
+        cure = "Write a Windows path with forward slashes."
+    return Fault(f"not valid JSON at column {error.colno}: {message}", cure, file, error.lineno)
+
+
+class _Index:
+    """Finds values in the text by stepping over their neighbours, which the C decoder does quickly."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self.start = self._past_space(0)
+        self._containers: dict[int, dict[str | int, tuple[int, int]]] = {}
+
+    def top_level(self, decoder: json.JSONDecoder, only: Collection[str]) -> list[tuple[str, Any]]:
+        """The outermost object's entries. Only those named are decoded."""
+        members, end = self._members(self.start)
+        if self._past_space(end) < len(self._text):
+            raise json.JSONDecodeError("Extra data", self._text, self._past_space(end))
+        return [
+            (str(key), decoder.raw_decode(self._text, at)[0] if key in only else None)
+            for key, _, at in members
+        ]
+
+    def line(self, path: KeyPath) -> int:
+        """The line of the value, or of the nearest one around it."""
+        return self._line_at(self._find(path)[0])
+
+    def repeats(self, path: KeyPath) -> Iterator[tuple[str | int, int, int]]:
+        """Each key that an object holds again, with its first line and its later one."""
+        first: dict[str | int, int] = {}
+        for key, at, _ in self._members(self._find(path)[1])[0]:
+            if first.setdefault(key, at) != at:
+                yield key, self._line_at(first[key]), self._line_at(at)
+
+    def _find(self, path: KeyPath) -> tuple[int, int]:
+        key_at = value_at = self.start
+        for step in path:
+            if self._text[value_at] not in "[{":
+                break
+            if value_at not in self._containers:
+                self._containers[value_at] = {key: (at, to) for key, at, to in self._members(value_at)[0]}
+            if step not in self._containers[value_at]:
+                break
+            key_at, value_at = self._containers[value_at][step]
+        return key_at, value_at
+
+    def _members(self, start: int) -> tuple[list[tuple[str | int, int, int]], int]:
+        """Each member's key, where it starts and where its value starts; and where the container ends."""
+        text, closer = self._text, "}" if self._text[start] == "{" else "]"
+        members: list[tuple[str | int, int, int]] = []
+        at = self._past_space(start + 1)
+        while not text.startswith(closer, at):
+            if members:
+                at = self._past(",", at)
+            key: str | int = len(members)
+            value_at = at
+            if closer == "}":
+                self._past('"', at)
+                key, end = _SKIMMER.raw_decode(text, at)
+                value_at = self._past(":", self._past_space(end))
+            members.append((key, at, value_at))
+            at = self._past_space(_SKIMMER.raw_decode(text, value_at)[1])
+        return members, at + 1
+
+    def _past(self, symbol: str, at: int) -> int:
+        if not self._text.startswith(symbol, at):
+            raise json.JSONDecodeError(f"Expecting {symbol!r}", self._text, at)
+        return self._past_space(at + 1)
+
+    def _past_space(self, at: int) -> int:
+        space = _SPACE.match(self._text, at)
+        return space.end() if space else at
+
+    def _line_at(self, at: int) -> int:
+        return bisect_left(self._line_ends, at) + 1
+
+    @cached_property
+    def _line_ends(self) -> list[int]:
+        return [end.start() for end in re.finditer("\n", self._text)]

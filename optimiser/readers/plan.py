@@ -1,0 +1,114 @@
+"""A plan file, or a mapping in the same form, as a Plan."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any, get_args
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from optimiser.errors import InputError
+from optimiser.geometry.room import SAME_PLACE_M
+from optimiser.limits import MAX_LINKS, MAX_PLAN_BYTES
+from optimiser.model.base import ChannelChoice, Frozen, Name, Position
+from optimiser.model.choices import beam_channels
+from optimiser.model.messages import slips_of
+from optimiser.model.outcome import Objective, Status
+from optimiser.model.plan import Placement, Plan
+from optimiser.model.problem import Problem
+from optimiser.model.slips import Slip, unknown
+from optimiser.model.values import at_most
+from optimiser.readers.document import Document
+from optimiser.readers.syntax import Source, open_document, top_level
+
+_KEYS = ("version", "status", "objectives", "problem_hash", "links")
+_NO_PLAN = {
+    "infeasible": "Change the problem as the result's explanation suggests, and solve it again.",
+    "unknown": "Solve it again with a longer time limit.",
+}
+
+
+class _Entry(Frozen):
+    model_config = ConfigDict(extra="ignore")
+
+    name: Name
+    from_position: Position
+    to_position: Position
+    channel: ChannelChoice
+
+
+class _Entries(Frozen):
+    model_config = ConfigDict(extra="ignore")
+
+    links: Annotated[tuple[_Entry, ...], at_most(MAX_LINKS, "links")]
+
+
+def load_plan(source: Source, problem: Problem | None = None) -> Plan:
+    """Read a plan from a JSON or YAML file, or from a mapping. With `problem`, it must fit that problem."""
+    document = open_document(source, only=_KEYS, max_bytes=MAX_PLAN_BYTES)
+    data = top_level(document, "plan", "links")
+    status = data.get("status")
+    if isinstance(status, str) and status in _NO_PLAN and not data.get("links"):
+        message = f"this result holds no plan: its status is {status}"
+        raise InputError(document.locate(("status",), message, _NO_PLAN[status]))
+    entries, slips = _entries(document)
+    slips += _misfits(entries, problem, whole=not slips)
+    if slips or document.faults:
+        raise document.error(slips)
+    problem_hash = data.get("problem_hash")
+    return Plan(
+        tuple(Placement(**entry.__dict__) for entry in entries.values()),
+        problem_hash=problem_hash if isinstance(problem_hash, str) else None,
+        status=status if status in get_args(Status) else None,
+        objectives=_objectives(data.get("objectives")),
+    )
+
+
+def _entries(document: Document) -> tuple[dict[int, _Entry], list[Slip]]:
+    """The valid entries by their index, and the slips in the others."""
+    try:
+        return dict(enumerate(_Entries.model_validate(document.data).links)), []
+    except ValidationError as error:
+        slips = slips_of(error, _Entries)
+    if "equipment" in document.data:
+        cure = "Give the file that solve wrote with -o."
+        raise InputError(document.locate((), "this is a problem, not a plan", cure))
+    spoilt = {slip.path[:2] for slip in slips}
+    links = enumerate(document.data["links"] if ("links",) not in spoilt else ())
+    return {
+        index: _Entry.model_validate(link) for index, link in links if ("links", index) not in spoilt
+    }, slips
+
+
+def _misfits(entries: dict[int, _Entry], problem: Problem | None, *, whole: bool) -> Iterator[Slip]:
+    links = {link.name: link for link in problem.links} if problem else {}
+    first: dict[str, int] = {}
+    for index, entry in entries.items():
+        path = ("links", index)
+        if first.setdefault(entry.name, index) != index:
+            message = f"link number {first[entry.name] + 1} is also called {entry.name!r}"
+            yield Slip((*path, "name"), message, "Place each link once.")
+        if math.dist(entry.from_position, entry.to_position) < SAME_PLACE_M:
+            yield Slip(path, "the link has zero length: its ends are at one place", "Move one end.")
+        if problem is None:
+            continue
+        if entry.name not in links:
+            cure = "Check that the plan was made for this problem."
+            yield unknown((*path, "name"), "link in the problem", entry.name, links.keys(), cure)
+        elif not links[entry.name].duplex and not isinstance(entry.channel, str):
+            yield Slip((*path, "channel"), "a one-way link has one channel, not a pair", "Give one name.")
+        for channel in dict.fromkeys(beam_channels(entry.channel, duplex=True)):
+            if channel not in problem.channels:
+                cure = "Use one of the problem's channels."
+                yield unknown((*path, "channel"), "channel", channel, problem.channels, cure)
+    if whole and (missing := [name for name in links if name not in first]):
+        names = ", ".join(map(repr, missing[:5])) + (f" and {len(missing) - 5:,} more" if missing[5:] else "")
+        yield Slip(("links",), f"the plan does not place {names}", "Add what is missing, or solve again.")
+
+
+def _objectives(written: Any) -> tuple[Objective, ...]:
+    """Only `links` is needed, so objectives that cannot be read are left out and are no fault."""
+    try:
+        objectives = TypeAdapter(tuple[Objective, ...]).validate_python(written)
+    except ValidationError:
+        return ()
+    return objectives if all(math.isfinite(each.value + each.bound) for each in objectives) else ()

@@ -1,0 +1,53 @@
+"""A problem file, or a mapping in the same form, as a Problem."""
+
+from collections.abc import Collection
+from typing import Any
+
+from pydantic import ValidationError
+
+from optimiser.errors import InputError
+from optimiser.model.doubts import doubts
+from optimiser.model.messages import slips_of
+from optimiser.model.problem import Problem
+from optimiser.model.rules import broken_rules
+from optimiser.model.slips import KeyPath, Slip, as_faults
+from optimiser.readers.document import Document
+from optimiser.readers.expand import expand
+from optimiser.readers.salvage import salvage
+from optimiser.readers.syntax import Source, open_document, top_level
+
+_MAY_BE_BLANK = ("buildings", "obstacles", "sites", "links", "different_channels")
+
+
+def load(source: Source) -> Problem:
+    """Read a problem from a YAML or JSON file, or from a mapping. InputError lists all its faults."""
+    document = open_document(source)
+    data = top_level(document, "problem", "channels, equipment and links")
+    if "equipment" not in data and "channels" not in data and ("status" in data or "receivers" in data):
+        raise InputError(document.locate((), "this is a plan, not a problem", "Give the problem file here."))
+    document.data = {key: value for key, value in data.items() if not _is_aside(key, value)}
+    unread = expand(document)
+    try:
+        problem = Problem.model_validate(document.data)
+    except ValidationError as error:
+        raise document.error(_slips(document, error, unread)) from None
+    if document.faults:
+        raise document.error()
+    likely = as_faults(doubts(problem), document.locate)
+    return problem._noting([*document.warnings, *map(str, likely)], dict.fromkeys(document.sources))
+
+
+def _is_aside(key: str, value: Any) -> bool:
+    """An editor's schema, a home for anchors, or a heading with nothing under it."""
+    return key == "$schema" or key.startswith("x-") or (value is None and key in _MAY_BE_BLANK)
+
+
+def _slips(document: Document, error: ValidationError, unread: Collection[KeyPath]) -> list[Slip]:
+    """The model's slips, without those that only follow from a value already rejected."""
+    slips = slips_of(error, Problem)
+    # The rules between parts are tried only once every part is valid, and fail at the problem itself.
+    rules_tried = error.error_count() == 1 and error.errors()[0]["loc"] == ()
+    if unread or not rules_tried:
+        slips = [] if rules_tried else slips
+        slips += broken_rules(salvage(document.data, [*(slip.path for slip in slips), *unread]))
+    return [slip for slip in slips if not any(slip.path[:end] in unread for end in range(len(slip.path) + 1))]
