@@ -63,7 +63,16 @@ def _least_angle(axis: Floats, stray: Floats, error_m: float) -> Floats:
     stray_m = np.maximum(norm(stray) - 2 * error_m, NEAREST_M)
     # Moving a ray's end turns it by error/length; moving the apex, by error × chord/(both lengths).
     chord_m = norm(axis - stray) + 2 * error_m
-    return np.asarray(np.maximum(angle - error_m * (axis_m + stray_m + chord_m) / (axis_m * stray_m), 0))
+    far_bound = error_m * (axis_m + stray_m + chord_m) / (axis_m * stray_m)
+    # That bound runs away for neighbours on one roof, where turning each ray on its own is tighter.
+    near_bound = most_turn_rad(norm(axis), error_m) + most_turn_rad(norm(stray), error_m)
+    return np.asarray(np.maximum(angle - np.minimum(far_bound, near_bound), 0))
+
+
+def most_turn_rad(length_m: Floats, error_m: float) -> Floats:
+    """The most that a ray can turn when each of its ends may be `error_m` out of place."""
+    sine = 2 * error_m / np.maximum(length_m, NEAREST_M)
+    return np.where(sine < 1, np.arcsin(np.minimum(sine, 1)), math.pi)
 
 
 def coupling(wanted: Optics, interferer: Optics, seen: Sight, attenuation_db: Floats | float) -> Coupling:
