@@ -1,7 +1,8 @@
 """What `check` finds. A closed eye is an infinite penalty here, and null in JSON."""
 
+import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 Direction = Literal["forward", "reverse"]
 ViolationKind = Literal[
@@ -25,6 +26,10 @@ class Interferer:
     filter_db: float
     distance_m: float
 
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for JSON."""
+        return _finite(self)
+
 
 @dataclass(frozen=True)
 class Receiver:
@@ -41,15 +46,25 @@ class Receiver:
     margin_db: float
     ok: bool
     interferers: tuple[Interferer, ...]
+    rayleigh_distance_m: float = 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for JSON."""
+        return {**_finite(self), "interferers": [interferer.to_dict() for interferer in self.interferers]}
 
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken rule, and the links that break it."""
+    """One broken rule, and the links that break it. If `pinned`, pins alone break it: no plan can mend it."""
 
     kind: ViolationKind
     links: tuple[str, ...]
     message: str
+    pinned: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for JSON."""
+        return {**vars(self), "links": list(self.links)}
 
 
 @dataclass(frozen=True)
@@ -60,3 +75,48 @@ class Verdict:
     receivers: tuple[Receiver, ...]
     violations: tuple[Violation, ...]
     warnings: tuple[str, ...]
+
+    def __bool__(self) -> bool:
+        # Otherwise `if check(problem):` would pass every plan.
+        return self.ok
+
+    def __repr__(self) -> str:
+        return f"<Verdict: {self.summary()}>"
+
+    def summary(self) -> str:
+        """The verdict in one line."""
+        if self.ok:
+            tightest = min(self.receivers, key=lambda receiver: receiver.margin_db, default=None)
+            if tightest is None:
+                return "PASS: there are no links."
+            margin_db = math.floor(round(max(tightest.margin_db, 0) * 1000, 9)) / 1000
+            return (
+                f"PASS: {counted(len(self.receivers), 'receiver')} within budget, and no rule broken. "
+                f"Least margin {margin_db:.3f} dB, at {tightest.link} {tightest.direction}."
+            )
+        over = sum(not receiver.ok for receiver in self.receivers)
+        others = sum(violation.kind != "budget" for violation in self.violations)
+        rules = f", and {counted(others, 'other violation')}" if others else ""
+        return f"FAIL: {over:,} of {counted(len(self.receivers), 'receiver')} over budget{rules}."
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `check --json` prints."""
+        return {
+            "version": 1,
+            "ok": self.ok,
+            "violations": [violation.to_dict() for violation in self.violations],
+            "warnings": list(self.warnings),
+            "receivers": [receiver.to_dict() for receiver in self.receivers],
+        }
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 link' or '2 links'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _finite(record: Interferer | Receiver) -> dict[str, Any]:
+    return {
+        key: None if isinstance(value, float) and not math.isfinite(value) else value
+        for key, value in vars(record).items()
+    }

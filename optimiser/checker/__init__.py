@@ -1,0 +1,1 @@
+"""Judges a finished plan from raw positions. Shares nothing with conflicts/ or search/."""

@@ -1,0 +1,134 @@
+"""A plan as arrays: one row for each link, and one for each beam."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from optimiser.arrays import Bools, Floats, Ints, norm
+from optimiser.geometry.room import SAME_PLACE_M
+from optimiser.model.base import Position
+from optimiser.model.choices import beam_channels, budget_db, channel_choices, weather_loss
+from optimiser.model.plan import Placement, Plan
+from optimiser.model.problem import Link, Problem
+from optimiser.model.verdict import Direction
+from optimiser.physics.optics import Optics
+from optimiser.physics.penalty import share_limit
+from optimiser.physics.spectrum import Band
+
+ENDS = ("from", "to")
+DIRECTIONS: tuple[Direction, Direction] = ("forward", "reverse")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The links. `ends` is (link, from or to, xyz). A pin counts only where the plan keeps it."""
+
+    problem: Problem
+    plan: Plan
+    ends: Floats
+    housing_m: Floats
+    aperture_m: Floats
+    end_pinned: Bools
+    channel_pinned: Bools
+
+    def name(self, link: int) -> str:
+        """The name of the link in this row."""
+        return self.problem.links[link].name
+
+    def terminal(self, link: int, end: int) -> str:
+        """A terminal as messages name it."""
+        return f"the '{ENDS[end]}' terminal of {self.name(link)}"
+
+
+@dataclass(frozen=True)
+class Beams:
+    """The beams, forward before reverse. `kind` indexes `optics`, and `channel` indexes `bands`."""
+
+    link: Ints
+    reverse: Ints
+    transmitter: Floats
+    receiver: Floats
+    kind: Ints
+    channel: Ints
+    attenuation_db: Floats
+    budget_db: Floats
+    share_limit: Floats
+    aperture_m: Floats
+    pinned: Bools
+    optics: tuple[Optics, ...]
+    bands: tuple[Band, ...]
+    mounting_error_m: float
+
+    def __len__(self) -> int:
+        return len(self.link)
+
+
+def place_tolerance_m(problem: Problem) -> float:
+    """How far from a mount or a pin a terminal may stand and still be on it."""
+    return SAME_PLACE_M + problem.mounting_error_m
+
+
+def lay_out(problem: Problem, plan: Plan) -> Layout:
+    """The arrays of a plan whose links are in the problem's order."""
+    tolerance_m = place_tolerance_m(problem)
+
+    def kept(link: Link, pin: Position | None, position: Position) -> bool:
+        return pin is not None and not link.movable and math.dist(pin, position) <= tolerance_m
+
+    pairs = list(zip(problem.links, plan.links, strict=True))
+    equipment = [problem.equipment[link.equipment] for link in problem.links]
+    ends = [(placed.from_position, placed.to_position) for placed in plan.links]
+    end_pinned = [
+        (
+            kept(link, link.from_position, placed.from_position),
+            kept(link, link.to_position, placed.to_position),
+        )
+        for link, placed in pairs
+    ]
+    return Layout(
+        problem=problem,
+        plan=plan,
+        ends=np.array(ends, dtype=float).reshape(-1, 2, 3),
+        housing_m=np.array([kind.housing_m for kind in equipment], dtype=float),
+        aperture_m=np.array([kind.aperture_m for kind in equipment], dtype=float),
+        end_pinned=np.array(end_pinned, dtype=bool).reshape(-1, 2),
+        channel_pinned=np.array([_on_only_channel(problem, *pair) for pair in pairs], dtype=bool),
+    )
+
+
+def _on_only_channel(problem: Problem, link: Link, placed: Placement) -> bool:
+    only, *others = channel_choices(problem, link)
+    return not others and beam_channels(only, link.duplex) == beam_channels(placed.channel, link.duplex)
+
+
+def beams_of(layout: Layout) -> Beams:
+    """Each direction that each link sends in."""
+    problem = layout.problem
+    kinds = {name: index for index, name in enumerate({link.equipment: 0 for link in problem.links})}
+    channels = {name: index for index, name in enumerate(problem.channels)}
+    indices, figures = [], []
+    for index, (link, placed) in enumerate(zip(problem.links, layout.plan.links, strict=True)):
+        for direction, name in enumerate(beam_channels(placed.channel, link.duplex)):
+            indices.append((index, direction, kinds[link.equipment], channels[name]))
+            figures.append((budget_db(problem, link), *weather_loss(problem, link, name)))
+    links, reverse, kind, channel = np.array(indices, dtype=np.int64).reshape(-1, 4).T
+    budgets_db, fixed_db, db_per_m = np.array(figures, dtype=float).reshape(-1, 3).T
+    transmitter, receiver = layout.ends[links, reverse], layout.ends[links, 1 - reverse]
+    longest_m = norm(receiver - transmitter) + 2 * problem.mounting_error_m
+    return Beams(
+        link=links,
+        reverse=reverse,
+        transmitter=transmitter,
+        receiver=receiver,
+        kind=kind,
+        channel=channel,
+        attenuation_db=fixed_db + db_per_m * longest_m,
+        budget_db=budgets_db,
+        share_limit=share_limit(budgets_db),
+        aperture_m=layout.aperture_m[links],
+        pinned=(layout.end_pinned.all(axis=1) & layout.channel_pinned)[links],
+        optics=tuple(problem.equipment[name]._optics() for name in kinds),
+        bands=tuple(band._band for band in problem.channels.values()),
+        mounting_error_m=problem.mounting_error_m,
+    )
