@@ -1,0 +1,46 @@
+"""The command line: it parses, calls the API and prints."""
+
+import io
+import signal
+import sys
+import time
+
+# Room for a command to save its work before another Ctrl-C is taken to mean that it has hung.
+_PATIENCE_S = 5.0
+
+
+class _Interrupts:
+    """Makes Ctrl-C and SIGTERM alike, and lets an impatient second one pass."""
+
+    def __init__(self) -> None:
+        self.raised_at: float | None = None
+
+    def __call__(self, *_: object) -> None:
+        if self.raised_at is None or time.monotonic() - self.raised_at > _PATIENCE_S:
+            self.raised_at = time.monotonic()
+            raise KeyboardInterrupt
+
+
+def main() -> None:
+    """Run the command that `sys.argv` names, and exit with its code."""
+    # The interpreter's own start is nearly all computing, so its CPU time stands in for the process's age.
+    started = time.monotonic() - time.process_time()
+    interrupts = _Interrupts()
+    try:
+        signal.signal(signal.SIGINT, interrupts)
+        signal.signal(signal.SIGTERM, interrupts)
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        from optimiser.cli.app import app
+
+        app(prog_name="fso-optimiser", obj=started)
+    except (KeyboardInterrupt, Exception):
+        # A library that is interrupted while it loads may raise anything.
+        if interrupts.raised_at is None:
+            raise
+        sys.exit(128 + signal.SIGINT)
+    finally:
+        # The exit code is settled, and a signal now would only print a traceback.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)

@@ -1,0 +1,107 @@
+"""What every command shares: its usual arguments, its clock, its exit codes and its JSON.
+
+Nothing heavy is imported at the top of any module in this package, so that `--help` is quick.
+"""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from optimiser.output.json_text import json_text
+
+if TYPE_CHECKING:
+    from optimiser.model.problem import Problem
+
+
+class ExitCode(IntEnum):
+    """What the shell is told."""
+
+    DONE = 0
+    FAILS = 1
+    BAD_INPUT = 2
+    NO_PLAN_IN_TIME = 3
+    INTERRUPTED = 130
+
+
+def check_seconds(seconds: float | None) -> float | None:
+    """Refuse a time limit that is not above 0."""
+    if seconds is not None and not seconds > 0:
+        raise typer.BadParameter("give a number of seconds above 0.")
+    return seconds
+
+
+ProblemArgument = Annotated[Path, typer.Argument(metavar="PROBLEM", help="The problem file, YAML or JSON.")]
+PlanOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--plan", metavar="PLAN.json", help="A plan from solve. Without it, the problem's own pins."
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+AllOption = Annotated[bool, typer.Option("--all", help="Print every row, however many.")]
+TimeLimitOption = Annotated[
+    float,
+    typer.Option("--time-limit", metavar="SECONDS", callback=check_seconds, help="For the whole command."),
+]
+SeedOption = Annotated[int, typer.Option("--seed", metavar="N", help="Varies the search.")]
+WorkersOption = Annotated[
+    int | None, typer.Option("--workers", metavar="N", help="Cores to use.  [default: all, up to 8]")
+]
+
+
+@dataclass
+class _Run:
+    """The command now running: when it started, on `time.monotonic`, and the warnings it has printed."""
+
+    started: float = field(default_factory=time.monotonic)
+    warned: set[str] = field(default_factory=set)
+
+
+run = _Run()
+
+
+def time_left(time_limit: float) -> float:
+    """What remains of a limit that covers the whole command; always above 0."""
+    return max(run.started + time_limit - time.monotonic(), 0.01)
+
+
+def load_problem(path: Path) -> Problem:
+    """Read a problem, and print its warnings."""
+    from optimiser.readers.problem import load
+
+    problem = load(path)
+    warn(*problem.warnings)
+    return problem
+
+
+def warn(*warnings: str) -> None:
+    """Print on standard error the warnings that this command has not printed yet."""
+    if fresh := [warning for warning in warnings if warning not in run.warned]:
+        from optimiser.output.console import show_warnings
+
+        run.warned.update(fresh)
+        show_warnings(fresh)
+
+
+def print_json(data: Mapping[str, Any]) -> None:
+    """Print one JSON object on standard output."""
+    print_text(json_text(data))
+
+
+def print_text(text: str) -> None:
+    """Write text to standard output as it is. A reader that has left is no error."""
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        from optimiser.output.console import silence
+
+        silence(sys.stdout)

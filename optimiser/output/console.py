@@ -1,0 +1,94 @@
+"""The terminal: users' names stay text, numbers are never cut short, and a closed pipe is no error."""
+
+import os
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import IO
+
+from rich.cells import cell_len
+from rich.console import Console, ConsoleOptions, ConsoleRenderable, RenderHook, RenderResult
+from rich.segment import Segment
+from rich.text import Text
+
+# Control codes but the line feed, and the marks that reverse the text after them.
+_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_PIPE_COLUMNS = 200
+
+
+def plain(text: str) -> str:
+    """The text on one line, with nothing in it that a terminal would obey."""
+    return _UNPRINTABLE.sub("?", text.replace("\n", " "))
+
+
+def silence(stream: IO[str]) -> None:
+    """Send the rest of a stream nowhere, so that its reader's leaving does not change the exit code."""
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, stream.fileno())
+    os.close(nowhere)
+
+
+@dataclass
+class _Inert:
+    content: ConsoleRenderable
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        for segment in console.render(self.content, options):
+            yield segment if segment.control else Segment(_UNPRINTABLE.sub("?", segment.text), segment.style)
+
+
+class _Disarm(RenderHook):
+    def process_renderables(self, renderables: list[ConsoleRenderable]) -> list[ConsoleRenderable]:
+        return [_Inert(renderable) for renderable in renderables]
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        self.quiet = True
+        silence(self.file)
+
+
+def make_console(*, stderr: bool = False) -> Console:
+    """A console that reads no markup in what it prints. Style with `style=` or with rich's Text."""
+    is_terminal = (sys.stderr if stderr else sys.stdout).isatty()
+    console = _Console(
+        stderr=stderr,
+        markup=False,
+        emoji=False,
+        highlight=False,
+        width=None if is_terminal else _PIPE_COLUMNS,
+        soft_wrap=not is_terminal,
+    )
+    console.push_render_hook(_Disarm())
+    return console
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    """Print each warning once, on standard error."""
+    console = make_console(stderr=True)
+    for warning in dict.fromkeys(warnings):
+        console.print(Text.assemble(("warning: ", "yellow"), plain(warning)))
+
+
+def show_table(
+    console: Console,
+    header: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    *,
+    align: str,
+    styles: Sequence[str] = (),
+) -> None:
+    """Print aligned columns. `align` holds `<` or `>` for each column, and `styles` a style for each row.
+
+    Rich's own tables cut digits off in a narrow window, and take seconds over thousands of rows.
+    """
+    cells = [[plain(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    for row, style in zip(cells, ["bold", *(styles or [""] * len(rows))], strict=True):
+        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
+        padded = (
+            cell + gap if side == "<" else gap + cell
+            for cell, gap, side in zip(row, gaps, align, strict=True)
+        )
+        console.out("  ".join(padded).rstrip(), style=style or None)

@@ -1,0 +1,193 @@
+"""`solve`: run the search, and let no plan out that has not passed `check`."""
+
+import dataclasses
+import math
+import os
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from numbers import Integral, Real
+
+from optimiser.checker.judge import check, plan_of
+from optimiser.errors import Fault, InputError
+from optimiser.model.outcome import Outcome, Settings
+from optimiser.model.plan import Plan
+from optimiser.model.problem import Problem
+from optimiser.model.result import Result
+from optimiser.queries.interrupts import interrupts_held
+
+DEFAULT_TIME_LIMIT_S = 30.0
+_MOST_DEFAULT_WORKERS = 8
+_MOST_WORKERS = 256
+_MOST_SEED = 2**31 - 1
+_CHECK_S_PER_LINK = 3e-4
+# Loading the solver can eat a short limit whole. A small problem still gets its plan.
+_LEAST_SEARCH_S = 0.25
+# When the search has used all the time, this much more tells the user how near it came.
+_GRACE_S = 0.3
+# Checking and reporting plans during the search takes at most this part of the time.
+_PROGRESS_LOAD = 0.1
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    objective: str | Sequence[str] | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    start: Plan | Result | None = None,
+    work_limit: float | None = None,
+    on_progress: Callable[[Result], None] | None = None,
+) -> Result:
+    """Choose mounts and channels for every link. Any plan in the result has passed `check`.
+
+    `time_limit` is in seconds. It is 30 by default, or none if `work_limit` is given: then the same seed
+    and workers give the same plan. `objective` overrides the problem's, and `start` is a plan to go on from.
+    `on_progress` gets the best result so far from time to time, and the last plan before this returns.
+    Ctrl-C ends the search and returns its best, marked `interrupted`.
+    """
+    began = time.monotonic()
+    if not isinstance(problem, Problem):
+        raise TypeError(f"expected a Problem, not {type(problem).__name__}; read one with optimiser.load")
+    _check_numbers(time_limit, work_limit, seed, workers)
+    if time_limit is None:
+        time_limit = DEFAULT_TIME_LIMIT_S if work_limit is None else math.inf
+    deadline = began + time_limit
+    search_deadline = deadline - min(_CHECK_S_PER_LINK * len(problem.links), time_limit / 4)
+    gate = _Gate(problem, on_progress, search_deadline)
+    settings = Settings(
+        objectives=(problem if objective is None else problem.replace(objective=objective)).objective,
+        deadline=search_deadline if math.isfinite(time_limit) else None,
+        work_limit=work_limit,
+        seed=int(seed),
+        workers=int(workers or default_workers()),
+        start=plan_of(problem, start) if isinstance(start, Result) else start,
+        on_progress=gate.offer,
+    )
+    outcome = _search(problem, settings, gate)
+    with interrupts_held() as interrupt:
+        result = gate.finish(outcome)
+    if interrupt.is_set():
+        result = dataclasses.replace(result, interrupted=True)
+    if result.plan is None and outcome.plan is None and not result.interrupted:
+        return _explained(result, outcome, settings, deadline)
+    return result
+
+
+def default_workers() -> int:
+    """The cores that this process may use, up to the number that still helps."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, _MOST_DEFAULT_WORKERS)
+
+
+def _check_numbers(time_limit: object, work_limit: object, seed: object, workers: object) -> None:
+    def above_zero(value: object) -> bool:
+        return value is None or (isinstance(value, Real) and float(value) > 0)
+
+    def whole(value: object, least: int, most: int) -> bool:
+        return isinstance(value, Integral) and least <= int(value) <= most
+
+    rules = [
+        ("time_limit", time_limit, above_zero(time_limit), "seconds above 0"),
+        ("work_limit", work_limit, above_zero(work_limit) and work_limit != math.inf, "a number above 0"),
+        ("seed", seed, whole(seed, 0, _MOST_SEED), f"a whole number from 0 to {_MOST_SEED}"),
+        ("workers", workers, workers is None or whole(workers, 1, _MOST_WORKERS), f"1 to {_MOST_WORKERS}"),
+    ]
+    broken = [
+        Fault(f"{value!r} cannot be used", f"Give {cure}.", key=key)
+        for key, value, ok, cure in rules
+        if not ok
+    ]
+    if broken:
+        raise InputError(*broken)
+
+
+def _search(problem: Problem, settings: Settings, gate: "_Gate") -> Outcome:
+    # Ctrl-C in the middle of loading a compiled library would surface as an ImportError.
+    with interrupts_held() as interrupt:
+        from optimiser.search.engine import search
+
+    if settings.deadline is not None:
+        deadline = max(settings.deadline, time.monotonic() + _LEAST_SEARCH_S)
+        settings = dataclasses.replace(settings, deadline=deadline)
+    if not interrupt.is_set():
+        with suppress(KeyboardInterrupt):
+            return search(problem, settings)
+    return dataclasses.replace(gate.latest, interrupted=True)
+
+
+def _explained(result: Result, outcome: Outcome, settings: Settings, deadline: float) -> Result:
+    now = time.monotonic()
+    deadline = max(deadline, now + _GRACE_S) if math.isfinite(deadline) else now + DEFAULT_TIME_LIMIT_S
+    try:
+        from optimiser.queries.explain import explain
+
+        explanation = explain(
+            result.problem, outcome, deadline=deadline, seed=settings.seed, workers=settings.workers
+        )
+    except KeyboardInterrupt:
+        return dataclasses.replace(result, interrupted=True)
+    return dataclasses.replace(result, explanation=explanation, interrupted=explanation.interrupted)
+
+
+class _Gate:
+    """Turns the search's outcomes into results, and remembers the last whose plan passed `check`."""
+
+    def __init__(self, problem: Problem, listener: Callable[[Result], None] | None, deadline: float) -> None:
+        self._problem, self._listener, self._deadline = problem, listener, deadline
+        self._hash = problem.fingerprint()
+        self.latest = self._told = Outcome("unknown")
+        self._passed: Result | None = None
+        self._cost_s = self._rest_until = 0.0
+
+    def offer(self, outcome: Outcome) -> None:
+        """Tell the listener of an outcome, unless it is old news or there is no time to check it."""
+        self.latest = outcome
+        now = time.monotonic()
+        if self._listener is None or outcome.plan is None or outcome == self._told:
+            return
+        if self._passed and not self._rest_until <= now < self._deadline - self._cost_s:
+            return
+        self._told = outcome
+        if (result := self._checked(outcome)).plan is not None:
+            self._listener(result)
+        self._cost_s = time.monotonic() - now
+        self._rest_until = now + self._cost_s / _PROGRESS_LOAD
+
+    def finish(self, outcome: Outcome) -> Result:
+        """The result of the search's last word, or the last safe one if that has no plan that passes."""
+        result = self._checked(outcome)
+        if result.plan is None and self._passed is not None:
+            warnings = tuple(dict.fromkeys((*self._passed.warnings, *result.warnings)))
+            result = dataclasses.replace(self._passed, warnings=warnings, interrupted=outcome.interrupted)
+        if self._listener is not None and result.plan is not None:
+            with suppress(KeyboardInterrupt):
+                self._listener(result)
+        return result
+
+    def _checked(self, outcome: Outcome) -> Result:
+        problem, passed = self._problem, self._passed
+        bare = Result(
+            problem=problem, status="unknown", warnings=problem.warnings, interrupted=outcome.interrupted
+        )
+        if outcome.plan is None:
+            return dataclasses.replace(bare, status=outcome.status)
+        links = plan_of(problem, outcome.plan).links
+        known = passed.verdict if passed is not None and passed.links == links else None
+        verdict = check(problem, Plan(links)) if known is None else known
+        if not verdict.ok:
+            defect = (
+                "A plan from the search failed the independent check and was thrown away. "
+                f"This is a defect in fso-optimiser; please report it. {verdict.violations[0].message}"
+            )
+            return dataclasses.replace(bare, warnings=(*problem.warnings, defect))
+        self._passed = dataclasses.replace(
+            bare,
+            status=outcome.status,
+            plan=Plan(links, problem_hash=self._hash),
+            objectives=outcome.objectives,
+            verdict=verdict,
+            warnings=verdict.warnings,
+        )
+        return self._passed
