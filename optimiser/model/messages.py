@@ -68,9 +68,12 @@ def _key_cure(key: str, value: Any, root: type[BaseModel], parent: KeyPath) -> s
     keys = _keys(_model_at(root, parent))
     if key in keys or key == "center":
         return "It is given twice, in two spellings. Keep one."
-    for end in range(len(parent) - 1, -1, -1):
-        if key in _keys(_model_at(root, parent[:end])):
-            return "It belongs further out: check its indentation."
+    inner = [outer for outer in keys if key in _keys(_model_in(keys[outer].annotation)[0])]
+    if nearest(key, keys) is None:
+        if inner:
+            return f"If it belongs under {' or '.join(inner)}, indent it further."
+        if any(key in _keys(_model_at(root, parent[:end])) for end in range(len(parent))):
+            return "If it belongs further out, indent it less."
     return suggestion(key, keys)
 
 

@@ -15,8 +15,9 @@ def salvage(data: dict[str, Any], faulty: Collection[KeyPath]) -> Draft:
     """A draft without the entries that have a fault at, in or around them."""
     spoilt = {path[:2] for path in faulty}
     # A section that is missing may be there under a misspelt key.
+    absent = [key for key in Problem.model_fields if key not in data]
     strays = [key for key in data if key not in Problem.model_fields][:20]
-    spoilt |= {(near,) for key in strays if (near := nearest(key, Problem.model_fields.keys() - data.keys()))}
+    spoilt |= {(near,) for key in strays if (near := nearest(key, absent))}
     parts: dict[str, Any] = {}
     names: dict[str, Collection[str]] = {}
     for section in ("channels", "equipment", "sites"):
@@ -26,13 +27,16 @@ def salvage(data: dict[str, Any], faulty: Collection[KeyPath]) -> Draft:
             names[section] = entries
             if valid := {name: entry for name, entry in entries.items() if (section, name) not in spoilt}:
                 parts[section] = _reader(section).validate_python(valid)
+    if not isinstance(data.get("links", []), list):
+        spoilt.add(("links",))
     links = data.get("links", []) if ("links",) not in spoilt else []
     indices = [index for index in range(len(links)) if ("links", index) not in spoilt]
     parts["links"] = _reader("links").validate_python([links[index] for index in indices])
     written = [link.get("name") if isinstance(link, dict) else getattr(link, "name", None) for link in links]
     if ("links",) not in spoilt and all(isinstance(name, str | int) for name in written):
         names["links"] = dict.fromkeys(map(str, written))
-    whole = {"buildings", "different_channels"} - {path[0] for path in spoilt if path}
+    sections = {"buildings" if path[0] == "obstacles" else path[0] for path in spoilt if path}
+    whole = {"buildings", "different_channels"} - sections
     parts |= {section: _reader(section).validate_python(data.get(section, ())) for section in whole}
     return Draft(Problem.model_construct(**parts), indices, names, all_buildings="buildings" in whole)
 
