@@ -1,15 +1,16 @@
 """The map around a problem: its origin, its buildings and the roofs that offer mounts."""
 
-from pydantic import Field
+from typing import Annotated
 
-from optimiser.model.base import Frozen, Name, NonNegative, Outline, Positive
+from optimiser.model.base import Coordinate, Frozen, Heights, Name, NonNegative, Outline, Positive
+from optimiser.model.values import Range
 
 
 class Origin(Frozen):
     """Where east and north are zero, on WGS 84."""
 
-    lat: float = Field(ge=-90, le=90)
-    lon: float = Field(ge=-180, le=180)
+    lat: Annotated[float, Range(-90, 90, "Latitude and longitude may be swapped.")]
+    lon: Annotated[float, Range(-180, 180, "Give it in degrees east of Greenwich.")]
 
 
 class Building(Frozen):
@@ -19,7 +20,7 @@ class Building(Frozen):
     outline: Outline
     holes: tuple[Outline, ...] = ()
     height_m: NonNegative
-    ground_m: float = 0.0
+    ground_m: Coordinate = 0.0
 
 
 class Roof(Frozen):
@@ -27,8 +28,8 @@ class Roof(Frozen):
 
     building: Name | None = None
     outline: Outline | None = None
-    z_m: float | None = None
+    z_m: Coordinate | None = None
     setback_m: NonNegative = 0.0
     step_m: Positive
-    heights_m: tuple[float, ...] = (0.0,)
+    heights_m: Heights = (0.0,)
     keep_out: tuple[Outline, ...] = ()

@@ -7,9 +7,13 @@ from typing import TYPE_CHECKING
 from optimiser.errors import InputError
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.grids import expand_channels, names_grid
+from optimiser.readers.library import read_library
+from optimiser.readers.link_table import read_links
 from optimiser.readers.obstacles import add_obstacles
+from optimiser.readers.pattern_table import PATTERNS, read_pattern
 from optimiser.readers.positions import find_positions, localise, settle_origin, values_at, warn_if_far
-from optimiser.readers.references import some
+from optimiser.readers.references import names_file, some
+from optimiser.readers.site_table import read_sites
 
 if TYPE_CHECKING:
     from optimiser.readers.buildings import BuildingMap
@@ -24,15 +28,26 @@ def expand(document: Document) -> set[KeyPath]:
     data = document.data
     if not isinstance(data, dict):
         return unresolved
-    # TABLES
+    if names_file(data.get("equipment")):
+        with _attempt(document, unresolved, ("equipment",), *([] if "channels" in data else [("channels",)])):
+            read_library(document)
+    for holder, path in [found for key in PATTERNS for found in values_at(data, ["equipment", "*", key])]:
+        if isinstance(holder[path[-1]], str | dict):
+            with _attempt(document, unresolved, path):
+                holder[path[-1]] = read_pattern(document, path, holder[path[-1]])
+    for key, read_table in (("sites", read_sites), ("links", read_links)):
+        if names_file(data.get(key)):
+            with _attempt(document, unresolved, (key,)):
+                data[key] = read_table(document)
     if names_grid(data.get("channels")) or isinstance(data.get("channels"), list):
         with _attempt(document, unresolved, ("channels",)):
             data["channels"] = expand_channels(document, data["channels"])
     _expand_geography(document, unresolved)
     obstacles = data.pop("obstacles", None)
-    placed = not any(path[0] in ("buildings", "obstacles") for path in unresolved)
-    if obstacles is not None and placed and isinstance(data.get("buildings") or [], list):
-        with _attempt(document, unresolved, ("obstacles",)):
+    if any(path[0] == "obstacles" for path in unresolved):
+        unresolved.add(("buildings",))
+    if obstacles and ("buildings",) not in unresolved and isinstance(data.get("buildings", []), list):
+        with _attempt(document, unresolved, ("buildings",)):
             add_obstacles(document, obstacles)
     return unresolved
 

@@ -1,25 +1,40 @@
 """What a problem file may hold in place of the model's own values: files, grids and map positions."""
 
-from functools import partial
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AliasChoices, BeforeValidator, Field
 
-from optimiser.model.base import Frozen, Name, Positive
-from optimiser.readers.quantities import degrees
+from optimiser.model.base import Coordinate, Corner, Frozen, Name, Outline, Positive
+from optimiser.model.slips import refusal
+from optimiser.model.values import one_of
+from optimiser.readers.quantities import Axis, degrees
+
+_Unit = Literal["m", "ft"]
+_Decimal = Literal["point", "comma"]
+_GridName = Literal["cwdm", "dwdm"]
+
+
+def _angle(axis: Axis) -> BeforeValidator:
+    def read(value: Any) -> float:
+        try:
+            return degrees(value, axis)
+        except ValueError as error:
+            raise refusal(*error.args) from None
+
+    return BeforeValidator(read, json_schema_input_type=float | str)
 
 
 class LatLon(Frozen):
     """A place on WGS 84, in decimal degrees or in degrees, minutes and seconds."""
 
-    lat: Annotated[float, BeforeValidator(partial(degrees, axis="lat"), json_schema_input_type=float | str)]
-    lon: Annotated[float, BeforeValidator(partial(degrees, axis="lon"), json_schema_input_type=float | str)]
+    lat: Annotated[float, _angle("lat")]
+    lon: Annotated[float, _angle("lon")]
 
 
 class LatLonAlt(LatLon):
     """A position on WGS 84, with its height over the problem's datum."""
 
-    alt_m: float
+    alt_m: Coordinate
 
 
 class MapFile(Frozen):
@@ -28,26 +43,26 @@ class MapFile(Frozen):
     file: str = Field(min_length=1)
     id: Name | None = None
     height: Name | None = None
-    height_unit: Literal["m", "ft"] | None = None
+    height_unit: Annotated[_Unit, one_of(_Unit)] | None = None
     storeys: Name | None = None
     storey_height_m: Positive = 3.0
     default_height_m: Positive | None = None
     ground: Name | None = None
-    ground_unit: Literal["m", "ft"] | None = None
-    ground_m: float | None = None
-    crs: str | None = None
-    encoding: str | None = None
+    ground_unit: Annotated[_Unit, one_of(_Unit)] | None = None
+    ground_m: Coordinate | None = None
+    crs: Name | None = None
+    encoding: Name | None = None
 
 
 class Obstacle(Frozen):
     """Something that the map lacks, such as a lift shaft or a crane: an outline, or a circle."""
 
     id: Name
-    outline: tuple[tuple[float, float], ...] | None = None
-    centre: tuple[float, float] | None = None
+    outline: Outline | None = None
+    centre: Corner | None = Field(default=None, validation_alias=AliasChoices("centre", "center"))
     radius_m: Positive | None = None
     height_m: Positive
-    ground_m: float | None = None
+    ground_m: Coordinate | None = None
     stands_on: Name | None = None
 
 
@@ -56,8 +71,8 @@ class SheetFile(Frozen):
 
     file: str = Field(min_length=1)
     sheet: Name | None = None
-    encoding: str | None = None
-    decimal: Literal["point", "comma"] | None = None
+    encoding: Name | None = None
+    decimal: Annotated[_Decimal, one_of(_Decimal)] | None = None
 
 
 class TableFile(SheetFile):
@@ -71,12 +86,12 @@ class TableFile(SheetFile):
 class Grid(Frozen):
     """The channels of ITU-T G.694.2 (cwdm) or G.694.1 (dwdm) whose centres lie in a range."""
 
-    grid: Literal["cwdm", "dwdm"]
+    grid: Annotated[_GridName, one_of(_GridName)]
     from_nm: Positive | None = None
     to_nm: Positive | None = None
     from_thz: Positive | None = None
     to_thz: Positive | None = None
-    from_channel: float | None = None
-    to_channel: float | None = None
+    from_channel: Coordinate | None = None
+    to_channel: Coordinate | None = None
     spacing_ghz: Positive | None = None
     tolerance_ghz: Positive | None = None

@@ -1,7 +1,5 @@
 """GeoJSON to features."""
 
-import json
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,7 +7,9 @@ import numpy as np
 
 from optimiser.arrays import Floats
 from optimiser.errors import Fault, InputError
+from optimiser.readers.document import Document
 from optimiser.readers.features import Feature, MapData
+from optimiser.readers.json_syntax import parse_json
 
 _NO_AREA = ("Point", "MultiPoint")
 _EXPORT_AGAIN = "Export the map as GeoJSON again."
@@ -17,41 +17,23 @@ _EXPORT_AGAIN = "Export the map as GeoJSON again."
 
 def parse_geojson(text: str, file: str) -> MapData:
     """A FeatureCollection, a list of features, one Feature or one geometry."""
-    data = _json(text, file)
+    document = Document(None, file)
+    parse_json(text, document)
+    data = document.data
     kind = data.get("type") if isinstance(data, dict) else None
     entries = data.get("features") if kind == "FeatureCollection" else [data] if kind else data
     if not isinstance(entries, list):
         message = "this is not GeoJSON: it has no FeatureCollection with a list of features"
         raise InputError(Fault(message, _EXPORT_AGAIN, file))
-    features, faults = [], []
+    features = []
     for number, entry in enumerate(entries, 1):
         try:
             features.append(_feature(number, entry))
         except ValueError as error:
-            faults.append(Fault(str(error), "Mend or remove the feature.", file, key=f"feature {number}"))
-    if faults:
-        raise InputError(*faults)
+            document.reject(("features", number - 1), str(error), "Mend or remove the feature.")
+    if document.faults:
+        raise document.error()
     return MapData(features, _declared_crs(data.get("crs"), file) if kind else None)
-
-
-def _json(text: str, file: str) -> Any:
-    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        entries = dict(pairs)
-        if len(entries) < len(pairs):
-            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-            raise InputError(Fault(f"the key {key!r} is given twice in one object", "Keep one.", file))
-        return entries
-
-    try:
-        return json.loads(text, object_pairs_hook=mapping)
-    except json.JSONDecodeError as error:
-        message = f"this is not valid GeoJSON: {error.msg} at column {error.colno}"
-        raise InputError(Fault(message, _EXPORT_AGAIN, file, error.lineno)) from None
-    except InputError:
-        raise
-    except (RecursionError, ValueError):
-        message = "this is not valid GeoJSON: it nests too deeply, or holds an endless number"
-        raise InputError(Fault(message, _EXPORT_AGAIN, file)) from None
 
 
 def _declared_crs(crs: Any, file: str) -> str | None:

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from optimiser.errors import InputError
-from optimiser.readers.document import Document, KeyPath, Place
+from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.forms import Grid
 from optimiser.readers.references import read_form
 
@@ -33,8 +33,7 @@ def expand_channels(document: Document, value: Any) -> Channels:
     for index, entry in enumerate(value if listed else [value]):
         path: KeyPath = ("channels", index) if listed else ("channels",)
         if names_grid(entry):
-            entry = {"grid": entry} if isinstance(entry, str) else entry
-            grid = read_form(document, path, {**entry, "grid": entry["grid"].lower()}, Grid)
+            grid = read_form(document, path, {"grid": entry} if isinstance(entry, str) else entry, Grid)
             entry = _grid_channels(document, path, grid)
         elif not isinstance(entry, dict):
             cure = "Write cwdm, {grid: dwdm, ...} or {NAME: {min_nm: ..., max_nm: ...}}."
@@ -43,8 +42,7 @@ def expand_channels(document: Document, value: Any) -> Channels:
             if channels.setdefault(name, channel) != channel:
                 message = f"channel {name!r} is given twice, with different ranges"
                 raise InputError(document.locate(path, message, "Keep one."))
-            written = document.locate((*path, name), "")
-            document.places["channels", name] = Place(written.file, written.line)
+            document.places["channels", name] = document.place((*path, name))
     return channels
 
 

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from optimiser.errors import Fault, InputError
+from optimiser.model.slips import suggestion
 from optimiser.readers.document import Document
 from optimiser.readers.features import Feature
 from optimiser.readers.forms import MapFile
 from optimiser.readers.quantities import FOOT_M, length_m, number, tidy
-from optimiser.readers.references import choose_from, some
+from optimiser.readers.references import some
 
 _HEIGHT = ("height", "height_m", "building:height", "measuredheight", "height_ft")
 _STOREYS = ("building:levels", "building_levels", "levels", "storeys", "stories", "floors", "num_floors")
@@ -28,7 +29,7 @@ def property_keys(
     keys = [key for name in wanted for key in present if key.strip().casefold() == name]
     # A map may lack heights or ids under their usual names altogether; any other name is a slip.
     if named is not None and not keys and wanted[0] not in usual:
-        cure = choose_from(named, present) if present else "Remove this key: the map has no properties."
+        cure = suggestion(named, present) or "Remove this key: the map has no properties."
         raise InputError(document.locate((*_PATH, option), f"no building has a property {named!r}", cure))
     return sorted(keys, key=lambda key: key != named)
 
@@ -112,7 +113,7 @@ def _stated(feature: Feature, keys: Sequence[str], unit: str | None) -> float | 
         try:
             value = _quantity(feature.properties.get(key), FOOT_M if in_feet else 1.0, unit == "count")
         except (ValueError, OverflowError) as error:
-            raise ValueError(f"{key}: {error}") from None
+            raise ValueError(f"{key}: {error.args[0]}") from None
         if value is not None:
             return value
     return None

@@ -3,11 +3,12 @@
 import math
 from typing import Any
 
-from optimiser.errors import InputError
+from optimiser.errors import Fault, InputError
 from optimiser.model.places import Building
+from optimiser.model.slips import suggestion
 from optimiser.readers.document import Document, KeyPath, Place
 from optimiser.readers.forms import Obstacle
-from optimiser.readers.references import choose_from, read_form
+from optimiser.readers.references import read_form
 
 _CIRCLE_SIDES = 16
 
@@ -18,7 +19,7 @@ def add_obstacles(document: Document, obstacles: Any) -> None:
         cure = "Write each as - {id: ..., outline: ..., height_m: ...}."
         raise InputError(document.locate(("obstacles",), "a list is needed", cure))
     buildings = list(document.data.get("buildings") or ())
-    faults = []
+    faults: list[Fault] = []
     for index, value in enumerate(obstacles):
         path = ("obstacles", index)
         try:
@@ -68,7 +69,7 @@ def _base_m(document: Document, path: KeyPath, obstacle: Obstacle, buildings: li
         if name == obstacle.stands_on
     ]
     if not parts:
-        cure = choose_from(obstacle.stands_on, dict.fromkeys(ids)) if ids else "Add buildings to the problem."
+        cure = suggestion(obstacle.stands_on, ids, "Use the id that the map gives it.")
         raise InputError(document.locate((*path, "stands_on"), f"no building {obstacle.stands_on!r}", cure))
     return max(part.ground_m + part.height_m for part in parts)
 

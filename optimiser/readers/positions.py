@@ -1,6 +1,8 @@
 """Positions written as latitude and longitude, to east and north."""
 
+import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -30,6 +32,7 @@ _CORNERS = (
     "buildings * holes * *",
     "obstacles * outline *",
     "obstacles * centre",
+    "obstacles * center",
 )
 _FAR_M = 100_000
 _SWAPPED = "Latitude and longitude look swapped."
@@ -50,6 +53,8 @@ class Positions:
     geographic: list[_Written] = field(default_factory=list)
     unread: list[KeyPath] = field(default_factory=list)
     first_local: KeyPath | None = None
+    # A local position so large that it is likely in a national grid or UTM.
+    first_remote: KeyPath | None = None
 
     def lat_lon(self) -> Floats:
         """Rows of latitude and longitude."""
@@ -89,6 +94,9 @@ def find_positions(document: Document) -> Positions:
                     found.geographic.append(_Written(holder, path, (place.lat, place.lon), up))
             elif isinstance(value, list):
                 found.first_local = found.first_local or path
+                with suppress(TypeError, ValueError, OverflowError):
+                    if math.hypot(*map(float, value[:2])) > 10 * _FAR_M:
+                        found.first_remote = found.first_remote or path
     return found
 
 
@@ -97,9 +105,7 @@ def settle_origin(document: Document, positions: Positions, map_middle: LatLon |
     stated = document.data.get("origin")
     if stated is not None:
         stated = dict(stated) if hasattr(stated, "lat") else stated
-        place = read_form(
-            document, ("origin",), [stated] if isinstance(stated, str) else stated, forms.LatLon
-        )
+        place = read_form(document, ("origin",), stated, forms.LatLon)
         origin = place.lat, place.lon
     elif not positions.geographic and map_middle is None:
         return None
@@ -130,6 +136,9 @@ def _first_typical(lat_lon: Floats) -> LatLon:
 
 def localise(document: Document, positions: Positions, origin: LatLon) -> None:
     """Replace each geographic position in the document by its local one."""
+    if positions.first_remote:
+        cure = "East and north are metres from the origin, not coordinates in UTM or a national grid."
+        document.warn(positions.first_remote, "this position is over 1,000 km from the origin", cure)
     if not positions.geographic:
         return
     local = to_local(origin, positions.lat_lon()).round(6) + 0.0

@@ -1,8 +1,13 @@
-"""Numbers, lengths and coordinates as people write them. ValueError says why one cannot be read."""
+"""Numbers, lengths and coordinates as people write them.
+
+One that cannot be read raises ValueError with two arguments: the cause and the cure.
+"""
 
 import math
 import re
 from typing import Any, Literal
+
+from optimiser.model.slips import shown
 
 Mark = Literal[".", ","]
 Axis = Literal["lat", "lon"]
@@ -15,7 +20,11 @@ METRES_PER_UNIT = {
     "mm": 0.001,
 }
 
-_PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_SAY_WHICH = "Write it without a thousands separator, or with one more decimal."
+_AS_DEGREES = "Write it as -40.7293 or as 40°43'45.4\"S."
+_SWAPPED = "Latitude and longitude may be swapped."
+
+_PLAIN = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ,.'’])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _UNIT = re.compile(r"(.*\d[.,]?) ?([^\W\d_]+\.?|['′])")
@@ -51,15 +60,15 @@ def number(text: str, mark: Mark | None) -> float:
     """A finite number. 1.234 and 1,234 are read only where `mark` says that they hold a decimal mark."""
     if _EITHER.fullmatch(text) and (mark is None or mark not in text):
         whole, part = text[:-4], text[-3:]
-        raise ValueError(f"{text!r} could be {float(f'{whole}.{part}')} or {whole}{part}")
+        raise ValueError(f"{shown(text)} could be {float(f'{whole}.{part}')} or {whole}{part}", _SAY_WHICH)
     if not _PLAIN.fullmatch(text):
         grouped = _GROUPED.fullmatch(text)
         if not grouped:
-            raise ValueError(f"{text!r} is not a number")
+            raise ValueError(f"{shown(text)} is not a number", "Write a number such as 2.5.")
         text = text.replace(grouped[1], "")
     value = float(text.replace(",", "."))
     if not math.isfinite(value):
-        raise ValueError(f"{text!r} is too large")
+        raise ValueError(f"{shown(text)} is too large", "Check the value.")
     return value
 
 
@@ -70,7 +79,7 @@ def length_m(text: str, mark: Mark | None, unit_m: float = 1.0) -> float:
         return (float(imperial[1]) + float(imperial[2]) / 12) * FOOT_M
     digits, unit = split_unit(text)
     if unit and unit not in METRES_PER_UNIT:
-        raise ValueError(f"{text!r} is not a length in metres or feet")
+        raise ValueError(f"{shown(text)} is not a length in metres or feet", "Write it as 12 m or 40 ft.")
     return number(digits, mark) * METRES_PER_UNIT.get(unit, unit_m)
 
 
@@ -78,11 +87,11 @@ def degrees(value: Any, axis: Axis) -> float:
     """A latitude or longitude, in decimal degrees or in degrees, minutes and seconds."""
     name, most = ("latitude", 90) if axis == "lat" else ("longitude", 180)
     if isinstance(value, bool) or not isinstance(value, str | int | float):
-        raise ValueError(f"a {name} is needed, in degrees")
+        raise ValueError(f"a {name} is needed", _AS_DEGREES)
     angle = _written_degrees(tidy(value), axis, name) if isinstance(value, str) else value
     if not abs(angle) <= most:
-        hint = "; latitude and longitude may be swapped" if abs(angle) <= 180 else ""
-        raise ValueError(f"{value} is not a {name}, which lies between -{most} and {most}{hint}")
+        cure = _SWAPPED if abs(angle) <= 180 else _AS_DEGREES
+        raise ValueError(f"{shown(value)} is not a {name}, which lies between -{most} and {most}", cure)
     return float(angle)
 
 
@@ -92,14 +101,14 @@ def _written_degrees(text: str, axis: Axis, name: str) -> float:
     # After "43m", a small s means seconds and not south.
     match = _DEGREES.fullmatch(re.sub(r"(m ?[\d.,]+ ?)s", r'\1"', text).upper())
     if not match or (match["before"] and match["after"]):
-        raise ValueError(f"{text!r} is not a {name} such as 40.7293 or 40°43'45.4\"N")
+        raise ValueError(f"{shown(text)} is not a {name}", _AS_DEGREES)
     side = match["before"] or match["after"] or ""
     if side not in ("NS" if axis == "lat" else "EW"):
-        raise ValueError(f"{text!r} is not a {name}; latitude and longitude may be swapped")
+        raise ValueError(f"{shown(text)} is not a {name}", _SWAPPED)
     if side and match["sign"]:
-        raise ValueError(f"{text!r} has both a sign and a hemisphere")
+        raise ValueError(f"{shown(text)} has both a sign and a hemisphere", "Keep one.")
     parts = [float(part.replace(",", ".")) for part in match.groups()[2:5] if part]
     if any(part > 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1]):
-        raise ValueError(f"{text!r} has minutes or seconds over 60, or a fraction before the last part")
+        raise ValueError(f"{shown(text)} is not in degrees, minutes and seconds", _AS_DEGREES)
     size = sum(part / 60**rank for rank, part in enumerate(parts))
     return -size if match["sign"] == "-" or side in ("S", "W") else size

@@ -1,14 +1,15 @@
 """Reading the short forms of a problem file, and finding the files that they name."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from optimiser.errors import Fault, InputError
+from optimiser.errors import InputError
 from optimiser.model.base import Frozen
+from optimiser.model.messages import slips_of
+from optimiser.model.slips import as_faults
 from optimiser.readers.document import Document, KeyPath
 
 _Form = TypeVar("_Form", bound=Frozen)
@@ -20,25 +21,14 @@ def names_file(value: Any) -> bool:
 
 
 def read_form(document: Document, path: KeyPath, value: Any, form: type[_Form]) -> _Form:
-    """The value as a form. Bare text stands for the form's first key."""
-    if isinstance(value, str):
-        value = {next(iter(form.model_fields)): value}
+    """The value as a form. A bare path stands for `{file: path}`."""
+    if isinstance(value, str) and "file" in form.model_fields:
+        value = {"file": value}
     try:
         return form.model_validate(value)
     except ValidationError as error:
-        raise InputError(*(_fault(document, path, form, entry) for entry in error.errors())) from None
-
-
-def _fault(document: Document, path: KeyPath, form: type[Frozen], entry: Any) -> Fault:
-    path = (*path, *entry["loc"])
-    if entry["type"] == "extra_forbidden":
-        return document.locate(path, "unknown key", choose_from(str(path[-1]), form.model_fields))
-    if entry["type"] == "missing":
-        return document.locate(path, "this is missing", "Add it.")
-    if entry["type"] == "model_type":
-        return document.locate(path, "keys are needed here", choose_from("", form.model_fields))
-    message = entry["msg"].removeprefix("Value error, ").replace("Input should", "this should")
-    return document.locate(path, message, "Correct the value.")
+        slips = (slip.under(*path) for slip in slips_of(error, form))
+        raise InputError(*as_faults(slips, document.locate)) from None
 
 
 def find_file(document: Document, path: KeyPath, name: str) -> Path:
@@ -47,7 +37,7 @@ def find_file(document: Document, path: KeyPath, name: str) -> Path:
     file = document.folder / name.replace("\\", "/")
     try:
         found = file.is_file()
-    except OSError:
+    except (OSError, ValueError):
         found = False
     if not found:
         cure = "Give the path from the folder of the file that names it."
@@ -55,13 +45,6 @@ def find_file(document: Document, path: KeyPath, name: str) -> Path:
     if file not in document.sources:
         document.sources.append(file)
     return file
-
-
-def choose_from(word: str, known: Iterable[str]) -> str:
-    """A cure: the known word nearest to this one, or else a list of them."""
-    known = list(known)
-    near = get_close_matches(word, known, n=1)
-    return f"Did you mean {near[0]!r}?" if near else f"Use one of {some(known, 16)}."
 
 
 def some(names: Iterable[str], most: int = 5) -> str:

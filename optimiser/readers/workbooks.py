@@ -1,0 +1,84 @@
+"""An XLSX workbook as sheets of cells."""
+
+import io
+import math
+import re
+import warnings
+from typing import Any
+
+from openpyxl import load_workbook
+from openpyxl.utils import range_boundaries
+
+from optimiser.errors import Fault, InputError
+from optimiser.model.slips import suggestion
+from optimiser.readers.archives import refuse_entities, unpack
+from optimiser.readers.sheets import Cell, Sheet, add_line, clean
+
+_LAST_EXCEL_ROW = 1_048_576
+# Scripts write formulas without their values. Read as blanks, they would silently lose a setting.
+_NOT_CALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+
+
+def read_workbook(content: bytes, file: str, wanted: str | None) -> list[Sheet]:
+    """The wanted sheet, or else every sheet that is not hidden."""
+    members = unpack(content, file)
+    for member in members.values():
+        refuse_entities(member, file)
+    try:
+        with warnings.catch_warnings():
+            # openpyxl warns of styles and extensions that it drops, none of which hold values.
+            warnings.simplefilter("ignore")
+            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+            return [_sheet(tab, members[tab._worksheet_path], file) for tab in _tabs(book, file, wanted)]
+    except InputError:
+        raise
+    except Exception:  # openpyxl has no error class of its own for a damaged file.
+        message, cure = "this is not an XLSX workbook, or it is damaged", "Save it again as .xlsx or .csv."
+        raise InputError(Fault(message, cure, file)) from None
+
+
+def _tabs(book: Any, file: str, wanted: str | None) -> list[Any]:
+    if wanted is None:
+        return [tab for tab in book.worksheets if tab.sheet_state == "visible"]
+    named = [tab for tab in book.worksheets if tab.title.strip().casefold() == wanted.casefold()]
+    if not named:
+        raise InputError(Fault(f"there is no sheet {wanted!r}", suggestion(wanted, book.sheetnames), file))
+    return named
+
+
+def _sheet(tab: Any, xml: bytes, file: str) -> Sheet:
+    sheet = Sheet(file, tab.title, [])
+    pending: dict[int, list[int]] = {}
+    for address in _NOT_CALCULATED.findall(xml):
+        column, row, _, _ = range_boundaries(address.decode())
+        pending.setdefault(row, []).append(column - 1)
+    # The size that a sheet states for itself is often wrong.
+    tab.reset_dimensions()
+    for row, values in enumerate(tab.iter_rows(max_row=_LAST_EXCEL_ROW, values_only=True), 1):
+        if values:
+            cells = [_cell(value) for value in values]
+            for column in pending.get(row, ()):
+                cells[column] = "#formula never calculated"
+            add_line(sheet, row, cells)
+    _fill_merged(sheet, xml)
+    return sheet
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
+        return float(value)
+    return "" if value is None else clean(str(value))
+
+
+def _fill_merged(sheet: Sheet, xml: bytes) -> None:
+    """A cell merged downwards holds its value in every row."""
+    position = {row: index for index, (row, _) in enumerate(sheet.lines)}
+    for area in _MERGED.findall(xml):
+        column, first, _, last = range_boundaries(area.decode())
+        index = position.get(first, len(sheet.lines))
+        if index < len(sheet.lines) and len(top := sheet.lines[index][1]) >= column:
+            for row, cells in sheet.lines[index + 1 : index + 1 + last - first]:
+                if row <= last:
+                    cells += [""] * (column - len(cells))
+                    cells[column - 1] = top[column - 1]
