@@ -109,12 +109,10 @@ def _cone_angles(beams: Beams) -> tuple[Floats, Floats]:
 def _negligible_gain(beams: Beams, longest_m: float) -> float:
     """A value of either angular factor below which no pair matters, however near and whatever the weather."""
     kinds = beams.optics
-    on_axis = np.zeros(1)
     most_filter_db = max(np.ptp([db for _, db in kind.rejection or [(0, 0)]]) for kind in kinds)
     most_crosstalk = (
         max(kind.max_power_mw / kind.min_divergence_mrad**2 for kind in kinds)
         * max(kind.divergence_mrad**2 / kind.min_power_mw for kind in kinds)
-        * max(max(1, kind.beam_gain(on_axis)[0], kind.acceptance_gain(on_axis)[0]) for kind in kinds)
         * (longest_m / NEAREST_M) ** 2
         * 10 ** (min(float(beams.attenuation_db.max()), MOST_FOG_DB) / 10)
         * 10 ** (min(most_filter_db, MOST_FOG_DB) / 10)

@@ -1,0 +1,60 @@
+import dataclasses
+
+import pytest
+
+from optimiser.checker.judge import check, plan_of
+from optimiser.readers.problem import load
+from tests.builders import parallel
+
+
+def warns(data, words):
+    return any(words in warning for warning in check(load(data)).warnings)
+
+
+def test_a_fully_stated_problem_has_no_warning():
+    assert check(load(parallel(2, 1.7))).warnings == ()
+
+
+def test_clear_sky_is_warned_of_only_without_any_weather():
+    data = parallel(2, 1.7)
+    del data["links"][1]["attenuation_db"]
+    assert warns(data, "Clear sky is assumed for L2,")
+    assert not warns({**data, "weather": {"visibility_m": 300}}, "Clear sky")
+
+
+@pytest.mark.parametrize(
+    ("aperture_m", "spacing_m", "warned"), [(0.2, 1.7, True), (0.1, 1.7, False), (0.9, 8, False)]
+)
+def test_apertures_are_warned_of_where_the_verdict_rests_on_the_spacing(aperture_m, spacing_m, warned):
+    assert warns(parallel(2, spacing_m, optics={"aperture_m": aperture_m}), "aperture widths") is warned
+
+
+@pytest.mark.parametrize(
+    ("aperture_m", "spacing_m", "warned"), [(0.02, 1.7, True), (0.01, 1.7, False), (0.02, 5, False)]
+)
+def test_an_interferer_that_matters_inside_the_rayleigh_distance(aperture_m, spacing_m, warned):
+    # At 1464.5 nm, 2D²/λ is 546 m for 2 cm and 137 m for 1 cm.
+    data = parallel(2, spacing_m, optics={"aperture_m": aperture_m})
+    assert warns(data, "Rayleigh distance 2D²/λ (up to 546 m") is warned
+
+
+@pytest.mark.parametrize("key", ["beam_pattern", "acceptance_pattern"])
+@pytest.mark.parametrize(
+    ("last_mrad", "spacing_m", "warned"), [(2, 1.7, True), (4, 1.7, False), (4, 9, False)]
+)
+def test_extrapolation_is_warned_of_where_the_verdict_rests_on_it(key, last_mrad, spacing_m, warned):
+    data = parallel(2, spacing_m, optics={key: [[0, 0], [last_mrad, -7 * last_mrad]]})
+    assert warns(data, "extrapolating") is warned
+
+
+def test_the_problems_own_warnings_are_passed_on():
+    assert warns(parallel(2, 1.7, optics={"divergence_mrad": 0.004}), "radians")
+
+
+def test_a_plan_for_a_problem_that_has_changed_is_warned_of_and_judged_afresh():
+    problem = load(parallel(2, 1.7))
+    plan = dataclasses.replace(plan_of(problem), problem_hash=problem.fingerprint())
+    assert check(problem, plan).warnings == ()
+    verdict = check(problem.replace(budget_db=0.1), plan)
+    assert not verdict.ok
+    assert "has changed since" in verdict.warnings[0]
