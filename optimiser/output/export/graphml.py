@@ -1,0 +1,44 @@
+"""The conflict graph as GraphML, for Gephi, yEd and networkx."""
+
+import io
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from optimiser.output.layout import Layout
+from optimiser.output.schedule import status
+from optimiser.output.wording import printable
+
+
+def as_graphml(layout: Layout) -> bytes:
+    """A node for each link, and an edge for each pair of links that meet in this plan."""
+    import networkx as nx
+
+    from optimiser.conflicts.graph import conflict_graph
+
+    graph = nx.Graph(name=printable(layout.marked_title), verdict=layout.standing)
+    for link, (near, far) in layout.links.items():
+        facts = {
+            "label": link,
+            "from_site": near.site,
+            "to_site": far.site,
+            "forward_channel": near.sends,
+            "reverse_channel": far.sends,
+            "status": status(layout, link),
+        }
+        graph.add_node(printable(link), **_writable(facts))
+    for first, second, edge in conflict_graph(layout.problem, layout.plan).edges(data=True):
+        facts = {**edge, "eye_closed": edge["penalty_db"] == math.inf}
+        graph.add_edge(printable(first), printable(second), **_writable(facts))
+    data = io.BytesIO()
+    nx.write_graphml_xml(graph, data, named_key_ids=True)
+    return data.getvalue()
+
+
+def _writable(facts: Mapping[str, Any]) -> dict[str, Any]:
+    """GraphML has no null, and its readers do not agree on how to spell infinity: both are left out."""
+    return {
+        key: printable(value) if isinstance(value, str) else value
+        for key, value in facts.items()
+        if value is not None and (not isinstance(value, float) or math.isfinite(value))
+    }

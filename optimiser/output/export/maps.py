@@ -1,0 +1,124 @@
+"""Terminals and links as GeoJSON for QGIS, and as KML for Google Earth."""
+
+import html
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from optimiser.output.figures import palette
+from optimiser.output.figures.canvas import Canvas
+from optimiser.output.layout import Layout
+from optimiser.output.schedule import Entry, schedule
+from optimiser.output.wording import printable
+
+_LINK_FIELDS = ("link", "status", "length_m", "equipment", "faults")
+
+
+@dataclass(frozen=True)
+class _Feature:
+    """A terminal, with one [lon, lat, altitude], or a link, with two."""
+
+    places: list[list[Any]]
+    properties: dict[str, Any]
+
+
+def _features(layout: Layout) -> Iterator[_Feature]:
+    entries = {(entry.link, entry.end): entry for entry in schedule(layout)}
+    for link in layout.links:
+        near, far = entries[link, "from"], entries[link, "to"]
+        margins: list[Any] = [entry.margin_db for entry in (near, far) if entry.receive_channel]
+        yield _Feature(
+            [_place(near), _place(far)],
+            {
+                "kind": "link",
+                **{name: getattr(near, name) for name in _LINK_FIELDS},
+                "from_site": near.site,
+                "to_site": far.site,
+                "forward_channel": near.transmit_channel,
+                "reverse_channel": far.transmit_channel,
+                "margin_db": None if None in margins else min(margins),
+            },
+        )
+    for entry in entries.values():
+        yield _Feature([_place(entry)], {"kind": "terminal", **vars(entry)})
+
+
+def _place(entry: Entry) -> list[Any]:
+    return [entry.lon, entry.lat, entry.up_m]
+
+
+def as_geojson(layout: Layout) -> str:
+    """A LineString for each link and a Point for each terminal (RFC 7946)."""
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "LineString", "coordinates": feature.places}
+            if len(feature.places) > 1
+            else {"type": "Point", "coordinates": feature.places[0]},
+            "properties": feature.properties,
+        }
+        for feature in _features(layout)
+    ]
+    collection = {"type": "FeatureCollection", "name": layout.marked_title, "features": features}
+    return json.dumps(collection, ensure_ascii=False, allow_nan=False, indent=1) + "\n"
+
+
+def as_kml(layout: Layout) -> bytes:
+    """A folder of links, coloured by channel, and a folder of terminals."""
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = _add(root, "Document")
+    _add(document, "name", layout.marked_title)
+    _add(document, "description", f"This plan: {layout.standing}.")
+    canvas = Canvas(layout)
+    colours = {
+        link: palette.FAILING if link in layout.faults else canvas.style(link).colour for link in layout.links
+    }
+    for colour in sorted(set(colours.values())):
+        _add_style(document, colour)
+    folders = {kind: _add(document, "Folder") for kind in ("link", "terminal")}
+    for kind, folder in folders.items():
+        _add(folder, "name", f"{kind.title()}s")
+    buildings = layout.problem.buildings
+    # Buildings that all stand at zero mean that heights were taken from the ground, not from the sea.
+    from_ground = bool(buildings) and not any(building.ground_m for building in buildings)
+    for feature in _features(layout):
+        placemark = _add(folders[feature.properties["kind"]], "Placemark")
+        _describe(placemark, feature.properties, colours[feature.properties["link"]])
+        geometry = _add(placemark, "LineString" if len(feature.places) > 1 else "Point")
+        _add(geometry, "altitudeMode", "relativeToGround" if from_ground else "absolute")
+        _add(geometry, "coordinates", " ".join("{:.8f},{:.8f},{:.3f}".format(*at) for at in feature.places))
+    indent(root)
+    return bytes(tostring(root, encoding="utf-8", xml_declaration=True))
+
+
+def _add(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:
+    child = SubElement(parent, tag, attributes)
+    child.text = text and printable(text)
+    return child
+
+
+def _add_style(document: Element, colour: str) -> None:
+    style = _add(document, "Style", id=f"c{colour[1:]}")
+    opaque_bgr = f"ff{colour[5:7]}{colour[3:5]}{colour[1:3]}"
+    icon = _add(style, "IconStyle")
+    _add(icon, "color", opaque_bgr)
+    _add(icon, "scale", "0.6")
+    _add(_add(style, "LabelStyle"), "scale", "0.7")
+    line = _add(style, "LineStyle")
+    _add(line, "color", opaque_bgr)
+    _add(line, "width", "2")
+    # The usual balloon would read names as HTML. The description is the one place where they are escaped.
+    _add(_add(style, "BalloonStyle"), "text", "$[description]")
+
+
+def _describe(placemark: Element, properties: dict[str, Any], colour: str) -> None:
+    known = {key: str(value) for key, value in properties.items() if value not in (None, "")}
+    _add(placemark, "name", known["link"])
+    rows = (f"<tr><td>{key}</td><td>{html.escape(value)}</td></tr>" for key, value in known.items())
+    _add(placemark, "description", f"<table>{''.join(rows)}</table>")
+    _add(placemark, "styleUrl", f"#c{colour[1:]}")
+    data = _add(placemark, "ExtendedData")
+    for key, value in known.items():
+        _add(_add(data, "Data", name=key), "value", value)

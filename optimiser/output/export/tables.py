@@ -1,0 +1,170 @@
+"""The schedule as CSV and as an Excel workbook."""
+
+import csv
+import io
+import re
+from collections import defaultdict
+from dataclasses import fields
+from typing import Any
+
+from optimiser import __version__
+from optimiser.output.layout import Layout
+from optimiser.output.schedule import Entry, schedule
+from optimiser.output.wording import printable
+
+_COLUMNS = [column.name for column in fields(Entry)]
+_UNITS = {"m": "m", "deg": "°", "nm": "nm", "db": "dB"}
+# With more tabs than this, the filter on the schedule is the quicker way to a site.
+_MOST_SITE_SHEETS = 100
+_MOST_TITLE_LETTERS = 31
+_RED = "C44900"
+_NOTES = (
+    ("Mount", "Its kind, and its number in the site's list of mounts."),
+    ("Along", "From the start of a rail, or round a ring anticlockwise from east."),
+    ("Height", "Of the terminal's centre, above the rail, ring or roof."),
+    ("Azimuth", "Clockwise from north. Elevation is above the level."),
+    ("Margin", "The receiver's budget less its penalty. Empty without a receiver, or if its eye is closed."),
+    ("Laser safety", "Not assessed. See IEC 60825-12."),
+)
+
+
+def as_csv(layout: Layout) -> bytes:
+    """With a byte-order mark, without which Excel does not read UTF-8."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(_COLUMNS)
+    writer.writerows(map(_inert, vars(entry).values()) for entry in schedule(layout))
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _inert(value: object) -> object:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe leads it.
+
+    Where the list separator is a semicolon, a cell also starts after each of those.
+    """
+    if not isinstance(value, str):
+        return value
+    return re.sub(r"""(^|;)(?=[\s"]*[=+\-@])""", r"\1'", printable(value))
+
+
+def as_xlsx(layout: Layout) -> bytes:
+    """A summary, the whole schedule, and a sheet to print for each site."""
+    from openpyxl import Workbook
+
+    book = Workbook()
+    book.active.title = "Summary"
+    _write_summary(book.active, layout)
+    entries = schedule(layout)
+    _write_schedule(book.create_sheet("Schedule"), entries, layout)
+    if len(layout.sites) <= _MOST_SITE_SHEETS:
+        by_site = defaultdict(list)
+        for entry in entries:
+            by_site[entry.site].append(entry)
+        for site, on_site in by_site.items():
+            _write_site(book.create_sheet(_sheet_title(site, book.sheetnames)), site, on_site, layout)
+    data = io.BytesIO()
+    book.save(data)
+    return data.getvalue()
+
+
+def _write_summary(sheet: Any, layout: Layout) -> None:
+    from openpyxl.styles import Alignment, Font
+
+    rows = [
+        ("Plan", layout.title),
+        ("Verdict", layout.standing),
+        *(("Fault", violation.message) for violation in layout.verdict.violations),
+        *(("Warning", warning) for warning in layout.verdict.warnings),
+        *_NOTES,
+        ("Problem SHA-256", layout.problem.fingerprint()),
+        ("Made by", f"fso-optimiser {__version__}"),
+    ]
+    for number, row in enumerate(rows, start=1):
+        key, value = _put(sheet, number, row)
+        key.font, key.alignment = Font(bold=True), Alignment(vertical="top")
+        value.alignment = Alignment(wrap_text=True, vertical="top")
+    sheet["B2"].font = Font(bold=True, color=None if layout.verdict.ok else _RED)
+    sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 18, 90
+    _fit_to_page(sheet, layout)
+
+
+def _write_schedule(sheet: Any, entries: list[Entry], layout: Layout) -> None:
+    _write_table(sheet, 1, _COLUMNS, entries)
+    sheet.auto_filter.ref = sheet.dimensions
+    sheet.freeze_panes = "C2"
+    _fit_to_page(sheet, layout)
+
+
+def _write_site(sheet: Any, site: str, entries: list[Entry], layout: Layout) -> None:
+    """Only what is needed on the roof, in the order that the terminals come along each mount."""
+    from openpyxl.styles import Font
+
+    _put(sheet, 1, [site])[0].font = Font(bold=True, size=14)
+    note = f"{layout.title}: {layout.standing}. Azimuths are from {entries[0].azimuth_from}."
+    _put(sheet, 2, [note])[0].font = Font(
+        bold=not layout.verdict.ok, color=None if layout.verdict.ok else _RED
+    )
+    wanted = [*_COLUMNS[1:13], "equipment", "east_m", "north_m", "up_m", "lat", "lon"]
+    columns = [name for name in wanted if any(getattr(entry, name) is not None for entry in entries)]
+    in_order = sorted(entries, key=lambda e: (e.mount or "", e.along_m or 0, e.height_m or 0))
+    _write_table(sheet, 4, columns, in_order)
+    _fit_to_page(sheet, layout)
+
+
+def _write_table(sheet: Any, top: int, columns: list[str], entries: list[Entry]) -> None:
+    from openpyxl.styles import Alignment, Font, PatternFill
+
+    rows = [[getattr(entry, name) for name in columns] for entry in entries]
+    headings = [_heading(name) for name in columns]
+    for index, cell in enumerate(_put(sheet, top, headings)):
+        cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E9ECEF")
+        cell.alignment = Alignment(wrap_text=True, vertical="top")
+        words = [*headings[index].split(), *(str(row[index]) for row in rows)]
+        sheet.column_dimensions[cell.column_letter].width = min(max(map(len, words)) + 4, 40)
+    sheet.row_dimensions[top].height = 32
+    sheet.print_title_rows = f"{top}:{top}"
+    failing = Font(color=_RED)
+    for number, (entry, row) in enumerate(zip(entries, rows, strict=True), start=top + 1):
+        for cell in _put(sheet, number, row):
+            if entry.faults:
+                cell.font = failing
+
+
+def _put(sheet: Any, row: int, values: Any) -> list[Any]:
+    cells = []
+    for column, value in enumerate(values, start=1):
+        cell = sheet.cell(row, column, printable(value) if isinstance(value, str) else value)
+        if isinstance(value, str):
+            # openpyxl takes "=1+1" for a formula and "#N/A" for an error. "@" keeps it text if edited.
+            cell.data_type, cell.number_format = "s", "@" if len(value) <= 255 else "General"
+        cells.append(cell)
+    return cells
+
+
+def _fit_to_page(sheet: Any, layout: Layout) -> None:
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.oddFooter.left.text, sheet.oddFooter.right.text = layout.standing, "&P / &N"
+    if not layout.verdict.ok:
+        sheet.sheet_properties.tabColor = _RED
+
+
+def _heading(column: str) -> str:
+    *words, last = column.split("_")
+    return (
+        " ".join([*words, last]).capitalize()
+        if last not in _UNITS
+        else f"{words[0].title()} ({_UNITS[last]})"
+    )
+
+
+def _sheet_title(site: str, taken: list[str]) -> str:
+    """As much of the name as Excel allows, and unlike every other in any letter case."""
+    # Excel counts in UTF-16, where a letter past U+FFFF is two.
+    stem = re.sub("[][:*?/\\\\'\U00010000-\U0010ffff]", "_", printable(site))
+    used = {"history", *(title.casefold() for title in taken)}
+    title, copy = stem[:_MOST_TITLE_LETTERS], 1
+    while title.casefold() in used:
+        copy += 1
+        title = f"{stem[: _MOST_TITLE_LETTERS - 6]} ({copy})"
+    return title

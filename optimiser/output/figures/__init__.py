@@ -1,0 +1,1 @@
+"""Drawings of a plan, each described once as plain shapes."""

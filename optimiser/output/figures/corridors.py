@@ -1,0 +1,111 @@
+"""Links that run side by side, stretched across so that one can see which terminal faces which."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from optimiser.arrays import Floats, angle_between, norm
+from optimiser.output.figures.canvas import Canvas
+from optimiser.output.figures.labels import LINE_PX, Labeller, shortened, text_px
+from optimiser.output.figures.shapes import WIDTH_PX, Drawing, padded
+from optimiser.output.layout import Layout, far_positions, positions
+
+# Links that leave one site within this angle share a corridor, wherever they land.
+_FAN_RAD = math.radians(3)
+_HEIGHTS_PX = (200, 560)
+_LEADER_PX = 24
+
+
+@dataclass(frozen=True)
+class Corridor:
+    """Links that run from `start` towards `end`. The first is the longest, and joins the two."""
+
+    start: str
+    end: str
+    links: tuple[str, ...]
+
+    @property
+    def title(self) -> str:
+        """What to call it."""
+        return f"{self.start} to {self.end}"
+
+
+def find_corridors(layout: Layout) -> list[Corridor]:
+    """Every link in one corridor. The busiest come first."""
+    corridors = []
+    done: set[str] = set()
+    for seed, _ in sorted(layout.links.values(), key=lambda p: -math.dist(p[0].position, p[1].position)):
+        if seed.link.name in done:
+            continue
+        links = {seed.link.name: None}
+        for end in layout.links[seed.link.name]:
+            others = [other for other in layout.sites[end.site] if other.link.name not in done]
+            aim = np.subtract(end.far_position, end.position)
+            angles = angle_between(aim, far_positions(others) - positions(others))
+            for other, angle in zip(others, angles.tolist(), strict=True):
+                if angle < _FAN_RAD or other.far_site == end.far_site != end.site:
+                    links[other.link.name] = None
+        done.update(links)
+        corridors.append(Corridor(seed.site, seed.far_site, tuple(links)))
+    return sorted(corridors, key=lambda corridor: -len(corridor.links))
+
+
+def corridor_drawings(canvas: Canvas, corridor: Corridor, width_px: int = WIDTH_PX) -> list[Drawing]:
+    """The corridor from above and, if its links run at several levels, from the side."""
+    ends = _along_across_up(canvas.layout, corridor)
+    above = _view(canvas, corridor, ends[..., :2], width_px, "From above", "across (m)")
+    if np.ptp(ends[..., 2], axis=0).max() < 0.01:
+        return [above]
+    return [above, _view(canvas, corridor, ends[..., ::2], width_px, "From the side", "up (m)")]
+
+
+def _along_across_up(layout: Layout, corridor: Corridor) -> Floats:
+    """Each link's two ends in the corridor's own frame, the one nearer its start first."""
+    pairs = [layout.links[link] for link in corridor.links]
+    ends = np.array([[terminal.position for terminal in pair] for pair in pairs], dtype=float)
+    runs = ends[:, 1, :2] - ends[:, 0, :2]
+    backwards = runs @ runs[0] < 0
+    ends[backwards], runs[backwards] = ends[backwards, ::-1], -runs[backwards]
+    through = [{near.site, far.site} == {corridor.start, corridor.end} for near, far in pairs]
+    run = runs[through].sum(axis=0)
+    east, north = run / norm(run) if norm(run) > 0 else (1.0, 0.0)
+    ends[..., :2] = ends[..., :2] @ np.array([[east, -north], [north, east]])
+    ends[..., :2] -= ends[..., :2].min(axis=(0, 1))
+    return ends
+
+
+def _view(
+    canvas: Canvas, corridor: Corridor, ends: Floats, width_px: int, title: str, upright_title: str
+) -> Drawing:
+    length_m = max(float(ends[..., 0].max()), 1.0)
+    middle_m, span_m = (
+        float(ends[..., 1].max() + ends[..., 1].min()) / 2,
+        max(float(np.ptp(ends[..., 1])), 1.0),
+    )
+    gutter_px = _LEADER_PX + max(text_px(shortened(link)) for link in corridor.links)
+    # Long names must not squeeze the links out of the picture.
+    width_px = max(width_px, round(2 * gutter_px) + 200)
+    height_px = int(np.clip((LINE_PX + 4) * len(ends) + 40, *_HEIGHTS_PX))
+    drawing = Drawing(
+        title,
+        padded(0, length_m, width_px, (gutter_px, gutter_px), f"from {shortened(corridor.start)} (m)"),
+        padded(middle_m - span_m / 2, middle_m + span_m / 2, height_px, (22, 22), upright_title),
+    )
+    x_unit, y_unit = ((axis.high - axis.low) / axis.pixels for axis in (drawing.x, drawing.y))
+    drawing.caption = (
+        f"Not to scale: the upright axis is stretched {float(f'{x_unit / y_unit:.2g}'):g} times."
+    )
+    drawing.shapes += [canvas.line(link, pair) for link, pair in zip(corridor.links, ends, strict=True)]
+    named = []
+    for link, pair in zip(corridor.links, ends, strict=True):
+        drawing.shapes += canvas.dots(link, pair)
+        named += [((along, upright), link) for along, upright in pair.tolist()]
+    labeller = Labeller(drawing, ends.reshape(-1, 2))
+    first, last = 0.04 * length_m, 0.96 * length_m
+    labeller.column([item for item in named if item[0][0] <= first], -1)
+    labeller.column([item for item in named if item[0][0] >= last], 1)
+    for at, link in named:
+        if first < at[0] < last:
+            labeller.beside(at, link, towards=(1, 0) if at[0] > 0.3 * length_m else (-1, 0))
+    return drawing

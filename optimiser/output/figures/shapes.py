@@ -1,0 +1,121 @@
+"""A drawing as plain shapes, which both the report's script and matplotlib can render.
+
+Shapes are in the units of the axes. Sizes and label offsets are in pixels, with y running down.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from optimiser.arrays import Floats
+
+Marker = Literal["circle", "square", "diamond", "triangle", "cross"]
+Point = tuple[float, float]
+
+# With its axes, a drawing this wide still reads on a phone.
+WIDTH_PX = 360
+FONT_PX = 12
+
+
+@dataclass(frozen=True)
+class Style:
+    """How a line or a dot looks. `size` is a dot's radius."""
+
+    colour: str
+    width: float = 1.5
+    dash: tuple[float, ...] = ()
+    fill: str | None = None
+    marker: Marker = "circle"
+    size: float = 4.0
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Lines through each run of points (an area, if the style has a fill), or a dot on each point."""
+
+    kind: Literal["lines", "dots"]
+    runs: Sequence[Floats]
+    style: Style
+    links: tuple[str, ...] = ()
+    site: str | None = None
+    title: str = ""
+    # Dots of this true size, in place of the style's.
+    radius_m: float = 0.0
+
+
+@dataclass(frozen=True)
+class Label:
+    """Text centred `offset` from the point that it names. A `crowded` one has room only once zoomed in."""
+
+    at: Point
+    text: str
+    offset: Point
+    width_px: float
+    leader: bool = False
+    crowded: bool = False
+    muted: bool = False
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The range in view. An axis without a title is not drawn."""
+
+    low: float
+    high: float
+    pixels: float
+    title: str = ""
+    # The stretch that gets ticks, where the rest is only room for labels.
+    ticked: Point | None = None
+
+
+@dataclass
+class Drawing:
+    """One panel. Later shapes lie over earlier ones."""
+
+    title: str
+    x: Axis
+    y: Axis
+    caption: str = ""
+    to_scale: bool = False
+    shapes: list[Shape] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+
+    def pixel(self, at: Point) -> Point:
+        """Where a point falls, from the top left corner."""
+        x, y = self.x, self.y
+        return (at[0] - x.low) / (x.high - x.low) * x.pixels, (y.high - at[1]) / (y.high - y.low) * y.pixels
+
+    def shows(self, points: Floats) -> Floats:
+        """Those of the points that are in view."""
+        x, y = points[:, 0], points[:, 1]
+        return points[(x >= self.x.low) & (x <= self.x.high) & (y >= self.y.low) & (y <= self.y.high)]
+
+
+def to_scale(
+    title: str,
+    points: Floats,
+    axis_titles: tuple[str, str],
+    *,
+    least_span: float = 2.0,
+    width_px: int = WIDTH_PX,
+    pad_px: int = 36,
+) -> Drawing:
+    """An empty drawing round the points, with one scale on both axes and room at the edges for labels."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    span, (x, y) = high - low, ((low + high) / 2).tolist()
+    unit = float(max(*span, least_span)) / (width_px - 2 * pad_px)
+    height_px = round(float(np.clip(span[1] / unit + 2 * pad_px, 0.42 * width_px, width_px)))
+    return Drawing(
+        title,
+        Axis(x - unit * width_px / 2, x + unit * width_px / 2, width_px, axis_titles[0]),
+        Axis(y - unit * height_px / 2, y + unit * height_px / 2, height_px, axis_titles[1]),
+        to_scale=True,
+    )
+
+
+def padded(low: float, high: float, pixels: float, pads_px: Point, title: str) -> Axis:
+    """An axis that shows low to high, with some pixels to spare before and after."""
+    unit = (high - low) / (pixels - sum(pads_px))
+    return Axis(low - unit * pads_px[0], high + unit * pads_px[1], pixels, title, (low, high))

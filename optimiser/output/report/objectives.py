@@ -1,0 +1,77 @@
+"""The objectives as measured on the plan, with the search's bounds where those still hold."""
+
+import math
+from dataclasses import dataclass
+
+from optimiser.geometry.room import spread_m
+from optimiser.model.changes import changes_between
+from optimiser.model.outcome import Objective
+from optimiser.model.problem import ObjectiveName
+from optimiser.output.layout import Layout, positions
+
+_MEANINGS = {
+    "separation": ("Separation, summed over sites", "{:.3f} m"),
+    "max_separation": ("Largest separation on a site", "{:.3f} m"),
+    "channels": ("Channels in use", "{:g}"),
+    "moves": ("Terminals moved and links retuned", "{:g}"),
+    "penalty": ("Worst share of a budget", "{:.3f}"),
+}
+
+
+@dataclass(frozen=True)
+class Score:
+    """One objective in words. `bound` and `gap` are empty where nothing is proven."""
+
+    meaning: str
+    value: str
+    bound: str = ""
+    gap: str = ""
+
+
+def scores(layout: Layout) -> list[Score]:
+    """The objectives that the plan was solved for, or else the problem's."""
+    if claims_hold(layout):
+        return [_with_bound(claim) for claim in layout.plan.objectives]
+    return [
+        Score(_MEANINGS[name][0], _shown(name, _measured(layout, name))) for name in layout.problem.objective
+    ]
+
+
+def claims_hold(layout: Layout) -> bool:
+    """Whether what `solve` said is about this very problem, and a plan that is still as good."""
+    plan = layout.plan
+    return (
+        layout.verdict.ok
+        and bool(plan.objectives)
+        and plan.status in ("optimal", "feasible")
+        and plan.problem_hash == layout.problem.fingerprint()
+        and all(
+            math.isclose(claim.value, _measured(layout, claim.name), abs_tol=1e-4)
+            and claim.bound <= claim.value + 1e-9
+            and (plan.status != "optimal" or claim.gap < 1e-6)
+            for claim in plan.objectives
+        )
+    )
+
+
+def _with_bound(claim: Objective) -> Score:
+    percent = math.ceil(round(1000 * claim.gap, 4)) / 10
+    gap = f"{percent:g} %" if percent > 0 else "proven"
+    return Score(
+        _MEANINGS[claim.name][0], _shown(claim.name, claim.value), _shown(claim.name, claim.bound), gap
+    )
+
+
+def _shown(name: ObjectiveName, value: float) -> str:
+    return _MEANINGS[name][1].format(value) if math.isfinite(value) else "eye closed"
+
+
+def _measured(layout: Layout, name: ObjectiveName) -> float:
+    if name == "channels":
+        return len({terminal.sends for terminal in layout.terminals} - {None})
+    if name == "moves":
+        return len(changes_between(layout.problem, layout.plan))
+    if name == "penalty":
+        return max(1 - receiver.margin_db / receiver.budget_db for receiver in layout.verdict.receivers)
+    spreads = [spread_m(positions(layout.sites.get(site, []))) for site in layout.problem.sites]
+    return sum(spreads) if name == "separation" else max(spreads, default=0.0)

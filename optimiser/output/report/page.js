@@ -1,0 +1,166 @@
+// Puts the page together: the drawings, the galleries of sites and corridors, choosing, and printing.
+
+const SHOWN_AT_ONCE = 3;
+const WORKINGS_IN_PRINT = 3;
+let chosen = null;
+
+const metres = (key, title, className = "number") => ({ title, class: className, show: (t) => fixed(t[key], 3) });
+const TERMINAL_COLUMNS = [
+  { title: "Link", class: "name", show: (t) => (t.faults ? make("span", { class: "fail" }, t.link) : t.link) },
+  { title: "Mount", key: "mount", show: (t) => t.mount ?? "–" },
+  { key: "along_m", ...metres("along_m", "Along (m)") },
+  { key: "height_m", ...metres("height_m", "Height (m)") },
+  metres("east_m", "East (m)"),
+  metres("north_m", "North (m)"),
+  metres("up_m", "Up (m)"),
+  { title: "Faces", class: "name", show: (t) => t.far_site },
+  { title: "Azimuth (°)", class: "number", show: (t) => fixed(t.azimuth_deg, 3) },
+  { title: "Elevation (°)", class: "number", show: (t) => fixed(t.elevation_deg, 3) },
+  { title: "Sends (nm)", class: "number", show: (t) => String(t.transmit_nm ?? "–") },
+  { title: "Receives (nm)", class: "number", show: (t) => String(t.receive_nm ?? "–") },
+];
+
+function terminalTable(terminals, ...leading) {
+  const used = TERMINAL_COLUMNS.filter(({ key }) => !key || terminals.some((terminal) => key in terminal));
+  return table([...leading, ...used], terminals);
+}
+
+function view(drawing, options = {}) {
+  const made = new View(drawing, DATA.styles, { onPick: pick, chosen, ...options });
+  return Object.assign(made.node, { view: made });
+}
+
+const panels = (drawings, options) => make("div", { class: "panels" }, ...drawings.map((d) => view(d, options)));
+const heading = (item, words) =>
+  make("h3", {}, item.name, make("small", {}, ` ${words}`), item.fails ? make("small", { class: "fail" }, "fails") : "");
+
+function siteCard(site, options) {
+  const count = site.terminals.length;
+  const spread = count > 1 ? `, the farthest two ${fixed(site.spread_m, 3)} m apart` : "";
+  return make("article", { class: "card" },
+    make("div", { class: "together" }, heading(site, counted(count, "terminal") + spread), panels(site.drawings, options)),
+    terminalTable(site.terminals));
+}
+
+function corridorCard(corridor, options) {
+  return make("article", { class: "card together" },
+    heading(corridor, counted(corridor.links.length, "link")), panels(corridor.drawings, options));
+}
+
+// Shows a few items all at once, and many one at a time. Returns a function that turns to an item.
+function gallery(id, items, card, size) {
+  const holder = byId(`${id}-cards`);
+  if (items.length <= SHOWN_AT_ONCE) {
+    holder.append(...items.map((item) => card(item)));
+    return () => {};
+  }
+  const options = items.map((item) => make("option", {}, `${item.name} (${size(item)})${item.fails ? ", fails" : ""}`));
+  const menu = make("select", { id: `${id}-menu`, input: () => turn(menu.selectedIndex) });
+  for (const option of options) menu.append(option);
+  const turn = (index) => {
+    menu.selectedIndex = (index + items.length) % items.length;
+    holder.replaceChildren(card(items[menu.selectedIndex]));
+  };
+  const step = (text, by) => make("button", { type: "button", click: () => turn(menu.selectedIndex + by) }, text);
+  holder.before(make("div", { class: "controls screen" },
+    make("label", {}, `One of ${counted(items.length, id)}`, menu), step("Previous", -1), step("Next", 1)));
+  turn(0);
+  return (item) => item && turn(items.indexOf(item));
+}
+
+const corridorOf = (link) => DATA.corridors.find((corridor) => corridor.links.includes(link));
+const siteCalled = (name) => DATA.sites.find((site) => site.name === name);
+
+function pick(shape) {
+  if (shape.site) {
+    turnToSite(siteCalled(shape.site));
+    byId("sites").scrollIntoView();
+  } else if (shape.links) {
+    receivers.reveal(DATA.receivers.find((receiver) => shape.links.includes(receiver.link)));
+  }
+}
+
+function onChoose(receiver) {
+  chosen = receiver && { link: receiver.link, others: new Set(receiver.interferers.map((other) => other.link)) };
+  byId("chosen").hidden = !receiver;
+  byId("chosen-name").textContent = receiver ? beamName(receiver) : "";
+  for (const figure of document.querySelectorAll("figure")) figure.view.highlight(chosen);
+  if (!receiver) return [];
+  const corridor = corridorOf(receiver.link);
+  turnToCorridor(corridor);
+  turnToSite(siteCalled(receiver.site));
+  return corridor ? [panels(corridor.drawings)] : [];
+}
+
+function showWorking() {
+  receivers.reveal(receivers.chosen);
+  receivers.detail.previousSibling.scrollIntoView();
+  receivers.focus(receivers.chosen);
+}
+
+// On a narrow screen a wide drawing is redrawn smaller, so that its text keeps its size.
+function drawOverviews(room = byId("map-view").clientWidth - 70, options = {}) {
+  byId("map-view").replaceChildren(view(DATA.map, { width: Math.max(room, 280), ...options }));
+  const width = Math.min(Math.max(room + 58, 280), DATA.graph.x.pixels);
+  byId("graph-view").replaceChildren(
+    DATA.graph.shapes.length ? view(DATA.graph, { width, ...options }) : make("p", { class: "note" }, DATA.graph.caption));
+}
+
+// Paper gets everything, whatever is filtered, chosen or zoomed on the screen.
+function fillForPrint() {
+  const plain = { chosen: null };
+  const failing = DATA.receivers.filter((receiver) => !receiver.ok);
+  const tightest = DATA.receivers.slice(0, WORKINGS_IN_PRINT).filter((receiver) => receiver.interferers.length);
+  const worked = new Set([...failing, ...tightest, receivers.chosen].filter(Boolean));
+  drawOverviews(DATA.map.x.pixels, plain);
+  byId("margin-view").replaceChildren(panels(DATA.margins, plain));
+  if (byId("print-length").value === "summary") return;
+  const drawn = DATA.sites.filter((site) => site.terminals.length > 1 || site.fails || DATA.sites.length <= 50);
+  const listed = DATA.sites.filter((site) => !drawn.includes(site)).flatMap((site) => site.terminals);
+  const fill = (id, nodes) => nodes.forEach((node) => byId(id).append(node));
+  fill("corridor-print", DATA.corridors.map((corridor) => corridorCard(corridor, plain)));
+  fill("site-print", drawn.map((site) => siteCard(site, plain)));
+  if (listed.length) {
+    const site = { title: "Site", class: "name", show: (terminal) => terminal.site };
+    fill("site-print", [make("h3", {}, "Sites with one terminal"), terminalTable(listed, site)]);
+  }
+  fill("receiver-print", [table(RECEIVER_COLUMNS, DATA.receivers), ...[...worked].map(working)]);
+}
+
+function clearAfterPrint() {
+  for (const id of ["corridor-print", "site-print", "receiver-print"]) byId(id).replaceChildren();
+  byId("margin-view").replaceChildren(panels(DATA.margins));
+  drawOverviews();
+}
+
+for (const legend of document.querySelectorAll(".legend")) {
+  legend.append(...DATA.legend.map(([name, style]) => make("li", {}, swatch(DATA.styles[style]), name)));
+}
+const turnToCorridor = gallery("corridor", DATA.corridors, corridorCard, (corridor) => counted(corridor.links.length, "link"));
+const turnToSite = gallery("site", DATA.sites, siteCard, (site) => counted(site.terminals.length, "terminal"));
+const receivers = new ReceiverTable(onChoose);
+clearAfterPrint();
+
+for (const button of document.querySelectorAll("[data-receiver]")) {
+  button.addEventListener("click", () => {
+    receivers.chosen = DATA.receivers[button.dataset.receiver];
+    showWorking();
+  });
+}
+byId("show-working").addEventListener("click", showWorking);
+byId("clear").addEventListener("click", () => receivers.choose(null));
+byId("print").addEventListener("click", () => print());
+addEventListener("keydown", (event) => event.key === "Escape" && receivers.chosen && receivers.choose(null));
+addEventListener("beforeprint", () => {
+  clearAfterPrint();
+  document.body.classList.toggle("summary-only", byId("print-length").value === "summary");
+  fillForPrint();
+});
+addEventListener("afterprint", clearAfterPrint);
+let pageWidth = innerWidth;
+addEventListener("resize", () => {
+  // A phone's toolbar changes the height on every scroll, which must not undo a zoom.
+  if (innerWidth === pageWidth || matchMedia("print").matches) return;
+  pageWidth = innerWidth;
+  drawOverviews();
+});

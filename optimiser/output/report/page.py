@@ -1,0 +1,77 @@
+"""`report`: one HTML file that needs nothing else."""
+
+import base64
+import hashlib
+import json
+import os
+from importlib.resources import files
+
+from jinja2 import Environment, StrictUndefined
+
+from optimiser import __version__
+from optimiser.model.changes import changes_between
+from optimiser.model.plan import Plan
+from optimiser.model.problem import Problem
+from optimiser.model.result import Result
+from optimiser.model.verdict import Verdict, counted
+from optimiser.output.files import ensure_writable, write_atomic
+from optimiser.output.layout import Layout, checked
+from optimiser.output.report.assumptions import assumptions, datasheets
+from optimiser.output.report.objectives import claims_hold, scores
+from optimiser.output.report.payload import payload
+from optimiser.output.wording import decibels
+
+_SCRIPTS = ("elements.js", "drawing.js", "working.js", "receivers.js", "page.js")
+
+
+def report(problem: Problem, plan: Plan | Result | None, path: str | os.PathLike[str]) -> Verdict:
+    """Check the plan and write its report, whether it passes or fails. None stands for the problem's pins."""
+    layout = checked(problem, plan)
+    ensure_writable(path, inputs=problem.sources)
+    write_atomic(path, _page(layout))
+    return layout.verdict
+
+
+def _page(layout: Layout) -> str:
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters.update(decibels=decibels, counted=counted)
+    style, script = _asset("page.css"), "\n".join(map(_asset, _SCRIPTS))
+    problem = layout.problem
+    used = {terminal.sends for terminal in layout.terminals}
+    return environment.from_string(_asset("page.html")).render(
+        layout=layout,
+        verdict=layout.verdict,
+        data=payload(layout),
+        scores=scores(layout),
+        status=layout.plan.status if claims_hold(layout) else None,
+        changes=changes_between(problem, layout.plan),
+        assumptions=assumptions(problem),
+        datasheets=datasheets(problem),
+        channels={name: channel for name, channel in problem.channels.items() if name in used},
+        sources=[source.name for source in problem.sources],
+        problem_hash=problem.fingerprint(),
+        plan_hash=_plan_hash(layout.plan),
+        version=__version__,
+        style=style,
+        script=script,
+        # The browser runs this script and this style, and loads nothing at all.
+        policy=f"default-src 'none'; script-src {_allowed(script)}; style-src {_allowed(style)}; "
+        "base-uri 'none'; form-action 'none'",
+    )
+
+
+def _asset(name: str) -> str:
+    return files("optimiser.output.report").joinpath(name).read_text(encoding="utf-8")
+
+
+def _allowed(source: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"
+
+
+def _plan_hash(plan: Plan) -> str:
+    """Ties a signature to these placements, whichever file they came from."""
+    rows = [(p.name, *map(float, (*p.from_position, *p.to_position)), p.channel) for p in plan.links]
+    return hashlib.sha256(json.dumps(rows).encode()).hexdigest()

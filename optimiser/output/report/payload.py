@@ -1,0 +1,131 @@
+"""The data that the report's script draws and tabulates on demand."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+from optimiser.geometry.room import spread_m
+from optimiser.model.verdict import Interferer, Receiver
+from optimiser.output.figures.canvas import Canvas
+from optimiser.output.figures.conflicts import conflict_drawing
+from optimiser.output.figures.corridors import corridor_drawings, find_corridors
+from optimiser.output.figures.margins import margin_drawings
+from optimiser.output.figures.overview import map_drawing
+from optimiser.output.figures.shapes import Drawing, Label, Shape, Style
+from optimiser.output.figures.sites import site_drawings
+from optimiser.output.layout import Layout, Terminal, positions
+from optimiser.output.schedule import schedule
+from optimiser.output.wording import rounded_down, rounded_up
+from optimiser.physics.spectrum import gap_ghz
+
+Data = dict[str, Any]
+
+
+def payload(layout: Layout) -> Data:
+    """Plain data. A closed eye is None."""
+    canvas, packer = Canvas(layout), _Packer()
+    entries = defaultdict(list)
+    for entry in schedule(layout):
+        entries[entry.site].append({key: value for key, value in vars(entry).items() if value is not None})
+    sites = [
+        {
+            "name": site,
+            "spread_m": round(spread_m(positions(terminals)), 3),
+            "fails": any(terminal.link.name in layout.faults for terminal in terminals),
+            "terminals": entries[site],
+            "drawings": packer.pack(*site_drawings(canvas, site)),
+        }
+        for site, terminals in layout.sites.items()
+    ]
+    corridors = [
+        {
+            "name": corridor.title,
+            "links": corridor.links,
+            "fails": any(link in layout.faults for link in corridor.links),
+            "drawings": packer.pack(*corridor_drawings(canvas, corridor)),
+        }
+        for corridor in find_corridors(layout)
+        if len(corridor.links) > 1
+    ]
+    return {
+        "cumulative": layout.problem.aggregation == "cumulative",
+        "receivers": receivers(layout),
+        "sites": sorted(sites, key=lambda site: (not site["fails"], -len(entries[str(site["name"])]))),
+        "corridors": sorted(corridors, key=lambda corridor: not corridor["fails"]),
+        "map": packer.pack(map_drawing(canvas))[0],
+        "graph": packer.pack(conflict_drawing(canvas))[0],
+        "margins": packer.pack(*margin_drawings(layout)),
+        "legend": [[name, packer.number(style)] for name, style in canvas.legend.items()],
+        "styles": [vars(style) for style in packer.styles],
+    }
+
+
+def receivers(layout: Layout) -> list[Data]:
+    """Every receiver with its working, least margin first."""
+    ends = [(end, end.receiver) for pair in layout.links.values() for end in pair[::-1] if end.receiver]
+    ends.sort(key=lambda item: (item[1].ok, item[1].margin_db))
+    return [_receiver(layout, terminal, receiver) for terminal, receiver in ends]
+
+
+def _receiver(layout: Layout, terminal: Terminal, receiver: Receiver) -> Data:
+    equipment = layout.problem.equipment[terminal.link.equipment]
+    return {
+        **receiver.to_dict(),
+        "site": terminal.site,
+        "length_m": round(receiver.length_m, 1),
+        "worst_pair_db": rounded_up(receiver.worst_pair_db),
+        "total_db": rounded_up(receiver.total_db),
+        "margin_db": rounded_down(receiver.margin_db),
+        "bandwidth_ghz": equipment.bandwidth_ghz,
+        "extinction_db": equipment.extinction_db,
+        "threshold": equipment.threshold,
+        "interferers": [_interferer(layout, receiver, other) for other in receiver.interferers],
+    }
+
+
+def _interferer(layout: Layout, receiver: Receiver, other: Interferer) -> Data:
+    channel = layout.links[other.link][other.direction == "reverse"].sends
+    wanted, stray = (layout.problem.channels[name]._band for name in (receiver.channel, str(channel)))
+    data = {**other.to_dict(), "channel": channel, "gap_ghz": gap_ghz(wanted, stray)}
+    short = {key: float(f"{value:.6g}") if isinstance(value, float) else value for key, value in data.items()}
+    return {**short, "penalty_db": rounded_up(other.penalty_db), "ok": other.penalty_db <= receiver.budget_db}
+
+
+class _Packer:
+    """Turns drawings into short JSON: each style once, and no field that holds its default."""
+
+    def __init__(self) -> None:
+        self.styles: dict[Style, int] = {}
+
+    def number(self, style: Style) -> int:
+        return self.styles.setdefault(style, len(self.styles))
+
+    def pack(self, *drawings: Drawing) -> list[Data]:
+        return [
+            {
+                "title": drawing.title,
+                "caption": drawing.caption,
+                "x": vars(drawing.x),
+                "y": vars(drawing.y),
+                "shapes": [self._shape(shape) for shape in drawing.shapes],
+                "labels": [_label(label) for label in drawing.labels],
+            }
+            for drawing in drawings
+        ]
+
+    def _shape(self, shape: Shape) -> Data:
+        extras = {key: getattr(shape, key) for key in ("links", "site", "title", "radius_m")}
+        return {
+            "style": self.number(shape.style),
+            "runs": [run.round(3).ravel().tolist() for run in shape.runs],
+            **{key: value for key, value in {"dots": shape.kind == "dots", **extras}.items() if value},
+        }
+
+
+def _label(label: Label) -> Data:
+    return {
+        **{key: value for key, value in vars(label).items() if value},
+        "at": [round(value, 3) for value in label.at],
+        "offset": [round(value, 1) for value in label.offset],
+        "width_px": math.ceil(label.width_px),
+    }
