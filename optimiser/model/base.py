@@ -1,5 +1,6 @@
 """What every part of a problem shares: immutability and the kinds of value it may hold."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Any, NoReturn, TypeVar
 
@@ -15,8 +16,8 @@ from pydantic import (
 from optimiser.errors import InputError
 from optimiser.limits import MAX_COORDINATE_M
 from optimiser.model.messages import slips_of
-from optimiser.model.slips import Slip, SlipError, as_faults
-from optimiser.model.values import Range, at_least, listed, read_channel_choice, read_name, row
+from optimiser.model.slips import Slip, SlipError, as_faults, shown
+from optimiser.model.values import Range, at_least, listed, read_channel_choice, read_name, row, tidy_name
 
 _Value = TypeVar("_Value")
 
@@ -70,9 +71,9 @@ class FrozenDict(dict[str, _Value]):
 
 def _distinct_names(entries: Any) -> Any:
     """The keys 17 and '17' are one name, and neither may silently win."""
-    numbers = [key for key in entries if isinstance(key, int)] if isinstance(entries, Mapping) else []
-    if twice := [str(number) for number in numbers if str(number) in entries]:
-        raise SlipError(*(Slip((name,), "the name is given twice", "Keep one.") for name in twice))
+    counts = Counter(map(tidy_name, entries if isinstance(entries, Mapping) else ()))
+    if twice := [name for name, count in counts.items() if count > 1]:
+        raise SlipError(*(Slip((), f"the name {shown(name)} is given twice", "Keep one.") for name in twice))
     return entries
 
 

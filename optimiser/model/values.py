@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral
@@ -66,19 +67,24 @@ def read_number(value: Any) -> float:
     raise refusal(f"expected a number, found {shown(value)}", cure)
 
 
+def tidy_name(value: Any) -> str:
+    """Names that look the same are the same: outer spaces and the way an accent is stored do not count."""
+    return unicodedata.normalize("NFC", str(value).strip())
+
+
 def read_name(value: Any) -> str:
     """A name as text. JSON gives a site called 17 as a number."""
-    if not isinstance(value, str):
-        if isinstance(value, bool) or not isinstance(value, Integral) or abs(int(value)) > 10**99:
-            raise refusal(f"expected a name, found {shown(value)}", "Write it as text, in quotes.")
-        return str(value)
-    if not value or value.isspace():
+    whole = isinstance(value, Integral) and not isinstance(value, bool) and abs(int(value)) < 10**99
+    if not (whole or isinstance(value, str)):
+        raise refusal(f"expected a name, found {shown(value)}", "Write it as text, in quotes.")
+    name = tidy_name(value)
+    if not name:
         raise refusal("a name cannot be empty", "Give a name.")
-    if len(value) > MAX_NAME_LENGTH:
+    if len(name) > MAX_NAME_LENGTH:
         raise refusal(f"the name is longer than the limit of {MAX_NAME_LENGTH} characters", "Shorten it.")
-    if control := _UNPRINTABLE.search(value):
+    if control := _UNPRINTABLE.search(name):
         raise refusal(f"the name holds the control character {control[0]!r}", "Delete it.")
-    return value
+    return name
 
 
 def read_title(value: Any) -> str:

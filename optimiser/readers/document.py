@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from optimiser.errors import Fault, InputError
-from optimiser.limits import MAX_FAULTS_SHOWN, MAX_NESTING
+from optimiser.limits import MAX_FAULTS_SHOWN
 from optimiser.model.slips import KeyPath, Slip, as_faults, key_text
 
-__all__ = ["Document", "KeyPath", "Place", "too_deep"]
+__all__ = ["Document", "KeyPath", "Place"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Place:
     """Where a value stands. `label` names it in place of its key path, such as a table's row and column."""
 
@@ -69,12 +69,3 @@ class Document:
         faults = [*noted, *as_faults(slips, self.locate)]
         faults.sort(key=lambda fault: (not fault.file, fault.file != self.file, fault.file, fault.line or 0))
         return InputError(*faults)
-
-
-def too_deep(data: Any) -> bool:
-    """Whether lists and dicts nest past the limit."""
-    level = [data] if isinstance(data, dict | list) else []
-    for _ in range(MAX_NESTING):
-        items = (item for outer in level for item in (outer.values() if type(outer) is dict else outer))
-        level = [item for item in items if type(item) is list or type(item) is dict]
-    return bool(level)

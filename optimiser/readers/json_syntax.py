@@ -5,12 +5,15 @@ import re
 from bisect import bisect_left
 from collections.abc import Collection, Iterator
 from functools import cached_property
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 from optimiser.errors import Fault, InputError
-from optimiser.limits import MAX_NESTING
-from optimiser.readers.document import Document, KeyPath, too_deep
+from optimiser.limits import MAX_FAULTS_SHOWN, MAX_PLAN_VALUES
+from optimiser.readers.document import Document, KeyPath
+from optimiser.readers.guards import MOST_ENTRIES, check_values, entries_fault, nesting_fault, too_deep
 
+_SIGNS = (",", "[", "{")
 _SPACE = re.compile(r"[ \t\n\r]*")
 # Checks a value's syntax and keeps none of its objects.
 _SKIMMER = json.JSONDecoder(object_pairs_hook=len, parse_float=len, parse_int=len)
@@ -18,34 +21,40 @@ _SKIMMER = json.JSONDecoder(object_pairs_hook=len, parse_float=len, parse_int=le
 
 def parse_json(text: str, document: Document, only: Collection[str] | None = None) -> None:
     """Fill the document's data. With `only`, other top-level keys are kept with no value."""
-    repeats: dict[int, tuple[dict[str, Any], list[str]]] = {}
+    # Holding each object keeps its id from being used again.
+    repeats: dict[int, dict[str, Any]] = {}
 
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         entries = dict(pairs)
         if len(entries) < len(pairs):
-            repeats[id(entries)] = entries, [key for key, _ in pairs]
+            repeats[id(entries)] = entries
         return entries
 
     decoder = json.JSONDecoder(object_pairs_hook=mapping, parse_int=_integer)
     index = _Index(text)
     try:
         if only is not None and text.startswith("{", index.start):
-            document.data = mapping(index.top_level(decoder, only))
+            check_values(text, _SIGNS, document.file, MAX_PLAN_VALUES)
+            parts = index.top_level(only)
+            check_values("".join(part for _, part in parts), _SIGNS, document.file)
+            document.data = mapping([(key, decoder.decode(part)) for key, part in parts])
         else:
+            check_values(text, _SIGNS, document.file)
             document.data = decoder.decode(text)
-        deep = too_deep(document.data)
     except json.JSONDecodeError as error:
         raise InputError(_syntax_fault(error, document.file)) from None
     except RecursionError:
-        deep = True
-    if deep:
-        message = f"values nest deeper than the limit of {MAX_NESTING} levels"
-        raise InputError(Fault(message, "Check the brackets.", document.file))
+        raise InputError(nesting_fault(document.file)) from None
+    for key, most in MOST_ENTRIES.items() if isinstance(document.data, dict) else ():
+        if isinstance(entries := document.data.get(key), list | dict) and len(entries) > most:
+            raise InputError(entries_fault(key, document.file, index.line((key,))))
+    if too_deep(document.data):
+        raise InputError(nesting_fault(document.file))
     document.find_line = index.line
     if repeats:
-        for path in _paths_to(document.data, repeats, ()):
-            for key, first_line, line in index.repeats(path):
-                document.reject_repeat((*path, key), first_line, line)
+        found = (repeat for path in _paths_to(document.data, repeats, ()) for repeat in index.repeats(path))
+        for path, first_line, line in islice(found, MAX_FAULTS_SHOWN):
+            document.reject_repeat(path, first_line, line)
 
 
 def _integer(digits: str) -> int | float:
@@ -78,6 +87,13 @@ def _syntax_fault(error: json.JSONDecodeError, file: str) -> Fault:
     return Fault(f"not valid JSON at column {error.colno}: {message}", cure, file, error.lineno)
 
 
+class _Member(NamedTuple):
+    key: str | int
+    at: int
+    value_at: int
+    end: int
+
+
 class _Index:
     """Finds values in the text by stepping over their neighbours, which the C decoder does quickly."""
 
@@ -86,26 +102,23 @@ class _Index:
         self.start = self._past_space(0)
         self._containers: dict[int, dict[str | int, tuple[int, int]]] = {}
 
-    def top_level(self, decoder: json.JSONDecoder, only: Collection[str]) -> list[tuple[str, Any]]:
-        """The outermost object's entries. Only those named are decoded."""
+    def top_level(self, only: Collection[str]) -> list[tuple[str, str]]:
+        """The outermost object's keys, each with the text of its value if it is named, or else null."""
         members, end = self._members(self.start)
         if self._past_space(end) < len(self._text):
             raise json.JSONDecodeError("Extra data", self._text, self._past_space(end))
-        return [
-            (str(key), decoder.raw_decode(self._text, at)[0] if key in only else None)
-            for key, _, at in members
-        ]
+        return [(str(m.key), self._text[m.value_at : m.end] if m.key in only else "null") for m in members]
 
     def line(self, path: KeyPath) -> int:
         """The line of the value, or of the nearest one around it."""
         return self._line_at(self._find(path)[0])
 
-    def repeats(self, path: KeyPath) -> Iterator[tuple[str | int, int, int]]:
+    def repeats(self, path: KeyPath) -> Iterator[tuple[KeyPath, int, int]]:
         """Each key that an object holds again, with its first line and its later one."""
         first: dict[str | int, int] = {}
-        for key, at, _ in self._members(self._find(path)[1])[0]:
+        for key, at, _, _ in self._members(self._find(path)[1])[0]:
             if first.setdefault(key, at) != at:
-                yield key, self._line_at(first[key]), self._line_at(at)
+                yield (*path, key), self._line_at(first[key]), self._line_at(at)
 
     def _find(self, path: KeyPath) -> tuple[int, int]:
         key_at = value_at = self.start
@@ -113,16 +126,16 @@ class _Index:
             if self._text[value_at] not in "[{":
                 break
             if value_at not in self._containers:
-                self._containers[value_at] = {key: (at, to) for key, at, to in self._members(value_at)[0]}
+                self._containers[value_at] = {key: (at, to) for key, at, to, _ in self._members(value_at)[0]}
             if step not in self._containers[value_at]:
                 break
             key_at, value_at = self._containers[value_at][step]
         return key_at, value_at
 
-    def _members(self, start: int) -> tuple[list[tuple[str | int, int, int]], int]:
-        """Each member's key, where it starts and where its value starts; and where the container ends."""
+    def _members(self, start: int) -> tuple[list[_Member], int]:
+        """The members of the object or list that starts here, and where it ends."""
         text, closer = self._text, "}" if self._text[start] == "{" else "]"
-        members: list[tuple[str | int, int, int]] = []
+        members: list[_Member] = []
         at = self._past_space(start + 1)
         while not text.startswith(closer, at):
             if members:
@@ -133,8 +146,8 @@ class _Index:
                 self._past('"', at)
                 key, end = _SKIMMER.raw_decode(text, at)
                 value_at = self._past(":", self._past_space(end))
-            members.append((key, at, value_at))
-            at = self._past_space(_SKIMMER.raw_decode(text, value_at)[1])
+            members.append(_Member(key, at, value_at, _SKIMMER.raw_decode(text, value_at)[1]))
+            at = self._past_space(members[-1].end)
         return members, at + 1
 
     def _past(self, symbol: str, at: int) -> int:

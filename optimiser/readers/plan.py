@@ -6,7 +6,7 @@ from typing import Annotated, Any, get_args
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from optimiser.errors import InputError
+from optimiser.errors import Fault, InputError
 from optimiser.geometry.room import SAME_PLACE_M
 from optimiser.limits import MAX_LINKS, MAX_PLAN_BYTES
 from optimiser.model.base import ChannelChoice, Frozen, Name, Position
@@ -46,6 +46,9 @@ def load_plan(source: Source, problem: Problem | None = None) -> Plan:
     """Read a plan from a JSON or YAML file, or from a mapping. With `problem`, it must fit that problem."""
     document = open_document(source, only=_KEYS, max_bytes=MAX_PLAN_BYTES)
     data = top_level(document, "plan", "links")
+    if document.warnings and problem is None:
+        # A guessed code page is safe only where every name is then found in the problem.
+        raise InputError(Fault("the text is not UTF-8", "Save the file as UTF-8.", document.file))
     status = data.get("status")
     if isinstance(status, str) and status in _NO_PLAN and not data.get("links"):
         message = f"this result holds no plan: its status is {status}"

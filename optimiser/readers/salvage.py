@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 from optimiser.model.problem import Problem
 from optimiser.model.rules import Draft
 from optimiser.model.slips import KeyPath, nearest
+from optimiser.model.values import tidy_name
 
 
 def salvage(data: dict[str, Any], faulty: Collection[KeyPath]) -> Draft:
@@ -24,7 +25,7 @@ def salvage(data: dict[str, Any], faulty: Collection[KeyPath]) -> Draft:
         entries = data.get(section, {})
         parts[section] = {}
         if (section,) not in spoilt and isinstance(entries, dict):
-            names[section] = entries
+            names[section] = dict.fromkeys(map(tidy_name, entries))
             if valid := {name: entry for name, entry in entries.items() if (section, name) not in spoilt}:
                 parts[section] = _reader(section).validate_python(valid)
     if not isinstance(data.get("links", []), list):
@@ -34,7 +35,7 @@ def salvage(data: dict[str, Any], faulty: Collection[KeyPath]) -> Draft:
     parts["links"] = _reader("links").validate_python([links[index] for index in indices])
     written = [link.get("name") if isinstance(link, dict) else getattr(link, "name", None) for link in links]
     if ("links",) not in spoilt and all(isinstance(name, str | int) for name in written):
-        names["links"] = dict.fromkeys(map(str, written))
+        names["links"] = dict.fromkeys(map(tidy_name, written))
     sections = {"buildings" if path[0] == "obstacles" else path[0] for path in spoilt if path}
     whole = {"buildings", "different_channels"} - sections
     parts |= {section: _reader(section).validate_python(data.get(section, ())) for section in whole}

@@ -11,6 +11,7 @@ from optimiser.limits import MAX_FILE_BYTES, MAX_NESTING
 from optimiser.model.slips import SlipError, as_faults, shown
 from optimiser.model.values import read_version
 from optimiser.readers.document import Document, KeyPath
+from optimiser.readers.guards import nesting_fault
 from optimiser.readers.json_syntax import parse_json
 from optimiser.readers.text import read_text
 
@@ -25,12 +26,16 @@ def read_document(
     text = read_text(path, warn=document.warnings.append, max_bytes=max_bytes)
     if not text or text.isspace():
         return document
-    if re.match(r"\s*[{\[]", text):
+    if re.match(r"\s*```", text):
+        cure = "Delete the lines of backticks."
+        raise InputError(Fault("the text is wrapped in a Markdown code fence", cure, document.file, 1))
+    named_json = Path(path).suffix.lower() == ".json"
+    if named_json or re.match(r"\s*[{\[]", text):
         try:
             parse_json(text, document, only)
         except InputError:
             # YAML may be written in brackets too.
-            if Path(path).suffix.lower().endswith("json"):
+            if named_json:
                 raise
         else:
             return document
@@ -59,8 +64,9 @@ def _plain(value: Any, path: KeyPath, document: Document) -> Any:
     if value is None or isinstance(value, str | float | int):
         return value
     if len(path) >= MAX_NESTING:
-        message = f"values nest deeper than the limit of {MAX_NESTING} levels"
-        raise InputError(document.locate(path[:2], message, "Check that nothing contains itself."))
+        raise InputError(
+            document.locate(path[:2], nesting_fault("").message, "Check that nothing holds itself.")
+        )
     if isinstance(value, list | tuple):
         return [_plain(item, (*path, index), document) for index, item in enumerate(value)]
     if isinstance(value, Mapping):

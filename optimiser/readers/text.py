@@ -66,7 +66,7 @@ def read_text(
         if not declared and b"\0" in content:
             raise _not_text(file) from None
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        if declared or warn is None:
+        if declared or warn is None or _mostly_utf8(content):
             message = f"the text is not valid {(declared or 'utf-8').upper()}"
             raise InputError(Fault(message, _SAVE_AS_UTF8, file, line)) from None
         text = _from_code_page(content, file, line, warn)
@@ -92,6 +92,13 @@ def _unmarked_utf16(content: bytes) -> str | None:
     if even.count(0) > len(even) / 2 > odd.count(0):
         return "utf-16-be"
     return None
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    """A stray byte in UTF-8 text is no reason to misread all the rest as a code page."""
+    text = content.decode(errors="replace")
+    not_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return not_ascii >= 2 * text.count("\ufffd")
 
 
 def _from_code_page(content: bytes, file: str, line: int, warn: Callable[[str], None]) -> str:

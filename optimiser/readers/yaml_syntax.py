@@ -9,8 +9,9 @@ from typing import Any, NoReturn
 import yaml
 
 from optimiser.errors import Fault, InputError
-from optimiser.limits import MAX_ALIASED_VALUES, MAX_NESTING, MAX_YAML_VALUES
+from optimiser.limits import MAX_ALIASED_VALUES, MAX_NESTING
 from optimiser.readers.document import Document, KeyPath, Place
+from optimiser.readers.guards import MOST_ENTRIES, check_values, entries_fault, nesting_fault
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
@@ -31,10 +32,7 @@ _CURES = {
 
 def parse_yaml(text: str, document: Document) -> None:
     """Fill the document's data and places."""
-    # Values are parted by commas or line ends. Counting those is instant, and parsing is not.
-    if text.count(",") + text.count("\n") > MAX_YAML_VALUES:
-        message = f"the file has more than the limit of {MAX_YAML_VALUES:,} values"
-        raise InputError(Fault(message, "Move buildings and tables to files of their own.", document.file))
+    check_values(text, (",", "[", "{", "\n", " - "), document.file)
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(Fault(f"{control[0]!r} is a control character", "Delete it.", document.file, line))
@@ -43,12 +41,15 @@ def parse_yaml(text: str, document: Document) -> None:
     try:
         document.data = _Builder(text, document).build()
     except yaml.MarkedYAMLError as error:
-        raise InputError(*document.faults, _syntax_fault(error, text, document.file)) from None
+        document.faults.append(_syntax_fault(error, text, document.file))
+        raise document.error() from None
 
 
 def _syntax_fault(error: yaml.MarkedYAMLError, text: str, file: str) -> Fault:
     lines = text.rstrip("\n").split("\n")
     line = min(error.problem_mark.line + 1, len(lines)) if error.problem_mark else 1
+    if "nesting" in str(error.problem):
+        return nesting_fault(file, line)
     if re.match(r"[ -]*\t", lines[line - 1]):
         return Fault("YAML does not allow a tab in indentation", "Indent with spaces.", file, line)
     message = f"not valid YAML: {error.problem}"
@@ -67,7 +68,7 @@ class _Builder:
         self._anchors: dict[str, Any] = {}
         self._measures: dict[int, tuple[Any, int, int]] = {}
         self._aliased = 0
-        self._place = Place(document.file)
+        self._line: int = 0
 
     def build(self) -> Any:
         data = None
@@ -93,27 +94,33 @@ class _Builder:
             value = None if event.value in _NULLS and event.implicit[0] else event.value
         else:
             self._check_depth(event, len(path) + 1)
-            value = self._mapping(path) if kind is yaml.MappingStartEvent else self._sequence(path)
+            read = self._mapping if kind is yaml.MappingStartEvent else self._sequence
+            most = MOST_ENTRIES.get(str(path[0])) if len(path) == 1 else None
+            value = read(path, self._line if path else 0, most)
         if event.anchor is not None:
             self._anchors[event.anchor] = value
         return value
 
-    def _sequence(self, path: KeyPath) -> list[Any]:
+    def _sequence(self, path: KeyPath, outer_line: int, most: int | None) -> list[Any]:
         items: list[Any] = []
         while type(event := self._next()) is not yaml.SequenceEndEvent:
             inner = (*path, len(items))
-            self._mark(event, inner)
+            self._mark(event, inner, outer_line)
+            if len(items) == most:
+                raise InputError(entries_fault(str(path[0]), self._document.file, self._line))
             items.append(self._value(event, inner))
         return items
 
-    def _mapping(self, path: KeyPath) -> dict[str, Any]:
+    def _mapping(self, path: KeyPath, outer_line: int, most: int | None) -> dict[str, Any]:
         entries: dict[str, Any] = {}
         lines: dict[str, int] = {}
         merged: list[Any] = []
         while type(event := self._next()) is not yaml.MappingEndEvent:
             key = self._key(event, path)
             inner = (*path, key)
-            line = self._mark(event, inner)
+            line = self._mark(event, inner, outer_line)
+            if len(entries) == most:
+                raise InputError(entries_fault(str(path[0]), self._document.file, self._line))
             if key == "<<" and not getattr(event, "style", None):
                 value = self._value(self._next(), inner)
                 merged += value if isinstance(value, list) else [value]
@@ -137,12 +144,12 @@ class _Builder:
             self._anchors[event.anchor] = key
         return key
 
-    def _mark(self, event: Any, path: KeyPath) -> int:
-        line: int = event.start_mark.line + 1
-        if line != self._place.line:
-            self._place = Place(self._document.file, line)
-        self._document.places[path] = self._place
-        return line
+    def _mark(self, event: Any, path: KeyPath, outer_line: int) -> int:
+        """Note a value's line, unless it is found through the value around it."""
+        self._line = int(event.start_mark.line) + 1
+        if self._line != outer_line:
+            self._document.places[path] = Place(self._document.file, self._line)
+        return self._line
 
     def _alias(self, event: Any, path: KeyPath) -> Any:
         if event.anchor not in self._anchors:
@@ -170,12 +177,12 @@ class _Builder:
 
     def _check_depth(self, event: Any, depth: int) -> None:
         if depth > MAX_NESTING:
-            message = f"values nest deeper than the limit of {MAX_NESTING} levels"
-            self._stop(event, message, "Check the brackets and the indentation.")
+            raise InputError(nesting_fault(self._document.file, event.start_mark.line + 1))
 
     def _stop(self, event: Any, message: str, cure: str) -> NoReturn:
         fault = Fault(message, cure, self._document.file, event.start_mark.line + 1)
-        raise InputError(*self._document.faults, fault)
+        self._document.faults.append(fault)
+        raise self._document.error()
 
 
 def _copy(value: Any) -> Any:
