@@ -152,7 +152,7 @@ def _names(document: Document, source: BuildingMap, outlines: list[list[Any]]) -
             names[index] = f"{name}#{rank}"
     if shared:
         message = (
-            f"separate buildings share the id {some(shared)}, so they are numbered: '{shared[0]}#1', ..."
+            f"separate buildings share the id {some(shared)}, so they are numbered: '{shared[0]}#1' onwards"
         )
         document.warn(_PATH, message, "To avoid that, set id: to a property that tells them apart.")
     return names

@@ -12,7 +12,8 @@ from optimiser.readers.sheets import Cell, Sheet, cell_text
 
 Kind = Literal["name", "flag", "lat", "lon", "db", "length", "lengths"]
 
-_BLANK = {"-", "--", "–", "—", "n/a", "na", "null", "none", "nan"}
+NO_VALUE = {"n/a", "na", "null", "none"}
+_BLANK = {"-", "--", "–", "—", *NO_VALUE}
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "t", "1", "x", "on", "wahr", "ja", "vrai", "oui", "sí", "si"), True),
     **dict.fromkeys(("false", "no", "n", "f", "0", "off", "falsch", "nein", "faux", "non"), False),
@@ -42,7 +43,8 @@ def notation_of(sheet: Sheet, form: SheetFile, numeric: Iterable[Cell]) -> Notat
 def read_cell(cell: Cell, kind: Kind, notation: Notation, unit_m: float = 1.0) -> Any:
     """The cell's value, or None if it is blank. ValueError holds the cause and the cure."""
     if kind == "name":
-        return cell_text(cell) or None
+        # A long name is often broken over two lines of its cell.
+        return re.sub(r"\s*[\n\t]\s*", " ", cell_text(cell)) or None
     if kind == "lat" or kind == "lon":
         return None if _is_blank(cell) else degrees(cell, kind)
     if _is_blank(cell):

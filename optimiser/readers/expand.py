@@ -35,13 +35,13 @@ def expand(document: Document) -> set[KeyPath]:
         if isinstance(holder[path[-1]], str | dict):
             with _attempt(document, unresolved, path):
                 holder[path[-1]] = read_pattern(document, path, holder[path[-1]])
+    if names_grid(data.get("channels")) or isinstance(data.get("channels"), list):
+        with _attempt(document, unresolved, ("channels",)):
+            data["channels"] = expand_channels(document, data["channels"])
     for key, read_table in (("sites", read_sites), ("links", read_links)):
         if names_file(data.get(key)):
             with _attempt(document, unresolved, (key,)):
                 data[key] = read_table(document)
-    if names_grid(data.get("channels")) or isinstance(data.get("channels"), list):
-        with _attempt(document, unresolved, ("channels",)):
-            data["channels"] = expand_channels(document, data["channels"])
     _expand_geography(document, unresolved)
     obstacles = data.pop("obstacles", None)
     if any(path[0] == "obstacles" for path in unresolved):

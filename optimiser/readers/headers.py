@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from optimiser.errors import Fault, InputError
@@ -12,7 +12,7 @@ from optimiser.readers.document import Document
 from optimiser.readers.forms import TableFile
 from optimiser.readers.quantities import METRES_PER_UNIT
 from optimiser.readers.references import some
-from optimiser.readers.sheets import TOP_ROWS, Sheet, cell_text
+from optimiser.readers.sheets import TOP_ROWS, Cell, Sheet, cell_text
 
 _LENGTH_UNITS = {unit: size_m for unit, size_m in METRES_PER_UNIT.items() if unit.isalpha()}
 _ANGLE_UNITS = dict.fromkeys(("deg", "degrees", "dd", "dms", "wgs84"), 1.0)
@@ -92,6 +92,21 @@ def _best_row(sheet: Sheet, known: dict[str, tuple[str, float, int]]) -> Header 
         if len(matches) > 1:
             headers.append(Header(sheet, line, matches))
     return max(headers, key=lambda header: len(header.matches), default=None)
+
+
+def read_units(cells: list[Cell], headings: dict[str, Heading], columns: Mapping[str, Column]) -> bool:
+    """Whether the cells are a row of units under the header. If so, the headings take those units."""
+    units = {
+        key: _UNITS.get(columns[key].kind, {}).get(word)
+        for key, heading in headings.items()
+        if (word := "".join(squeeze(cell_text(cell)) for cell in cells[heading.index : heading.index + 1]))
+    }
+    if not units or None in units.values():
+        return False
+    for key, unit_m in units.items():
+        if unit_m and headings[key].unit_m == 1:
+            headings[key] = replace(headings[key], unit_m=unit_m)
+    return True
 
 
 def choose_headings(

@@ -1,5 +1,6 @@
 """Links from a table, one to a row."""
 
+import unicodedata
 from collections import Counter
 from typing import Any
 
@@ -31,11 +32,17 @@ _COLUMNS = {
 def read_links(document: Document) -> list[dict[str, Any]]:
     """The links of the table that the document names."""
     links: list[dict[str, Any]] = []
-    kinds = document.data.get("equipment")
-    only_kind = next(iter(kinds)) if isinstance(kinds, dict) and len(kinds) == 1 else None
+    sites, kinds, channels = (
+        _spellings(document.data.get(key)) for key in ("sites", "equipment", "channels")
+    )
+    only_kind = next(iter(kinds.values())) if len(set(kinds.values())) == 1 else None
+    known = {"from": sites, "to": sites, "equipment": kinds, "channel": channels, "reverse_channel": channels}
     routes: Counter[str] = Counter()
 
     def add(row: Row) -> None:
+        for key in known.keys() & row.values.keys():
+            name = row.values[key]
+            row.values[key] = known[key].get(name) or known[key].get(_folded(name), name)
         link = {key: row.values[key] for key in _AS_WRITTEN if key in row.values}
         for end in ("from", "to"):
             if position := row.position(f"{end}_"):
@@ -62,3 +69,16 @@ def read_links(document: Document) -> list[dict[str, Any]]:
 
     read_table(document, "links", _COLUMNS, add)
     return links
+
+
+def _spellings(entries: Any) -> dict[str, str]:
+    """Each name under itself and, where no other name differs only in letter case, under its folded form."""
+    names = list(entries) if isinstance(entries, dict) else []
+    alike = Counter(map(_folded, names))
+    return {_folded(name): name for name in names if alike[_folded(name)] == 1} | {
+        name: name for name in names
+    }
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()

@@ -24,6 +24,10 @@ _SAY_WHICH = "Write it without a thousands separator, or with one more decimal."
 _AS_DEGREES = "Write it as -40.7293 or as 40°43'45.4\"S."
 _SWAPPED = "Latitude and longitude may be swapped."
 
+# East Asian keyboards type full-width copies of ASCII.
+_PLAIN_CHARACTERS = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | dict.fromkeys(
+    map(ord, "−–"), ord("-")
+)
 _PLAIN = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ,.'’])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -38,8 +42,8 @@ _DEGREES = re.compile(
 
 
 def tidy(text: str) -> str:
-    """The text with single plain spaces and a plain minus sign."""
-    return " ".join(text.split()).replace("−", "-").replace("–", "-")
+    """The text with single spaces, and with plain digits and minus signs."""
+    return " ".join(text.split()).translate(_PLAIN_CHARACTERS)
 
 
 def decimal_mark(text: str) -> Mark | None:

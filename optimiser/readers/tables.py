@@ -6,10 +6,18 @@ from typing import Any
 
 from optimiser.errors import Fault, InputError
 from optimiser.model.slips import suggestion
-from optimiser.readers.cells import Notation, notation_of, read_cell
+from optimiser.readers.cells import NO_VALUE, Notation, notation_of, read_cell
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.forms import TableFile
-from optimiser.readers.headers import Column, Header, Heading, choose_headings, find_header, squeeze
+from optimiser.readers.headers import (
+    Column,
+    Header,
+    Heading,
+    choose_headings,
+    find_header,
+    read_units,
+    squeeze,
+)
 from optimiser.readers.references import find_file, read_form
 from optimiser.readers.sheets import Line, Sheet, cell_text, read_sheets
 
@@ -93,6 +101,11 @@ def read_table(
         raise InputError(Fault(f"no header row for {key} was found", cure, str(path)))
     sheet, headings = header.sheet, choose_headings(document, header, columns, form)
     lines = _body(document, header)
+    if lines and read_units(lines[0][1], headings, columns):
+        del lines[0]
+    _warn_of_placeholders(
+        document, sheet, lines, {key: headings[key] for key in headings if columns[key].kind != "name"}
+    )
     numeric = {heading.index for name, heading in headings.items() if columns[name].kind in ("db", "length")}
     notation = notation_of(sheet, form, (row[at] for _, row in lines for at in numeric if at < len(row)))
     faults: list[Fault] = []
@@ -144,6 +157,17 @@ def _body(document: Document, header: Header) -> list[Line]:
         message = f"{cell_text(cells[-1])[:60]!r} stands alone under the table, and is taken for a note"
         document.warnings.append(str(header.sheet.fault(row, "", message, "If it is a row, fill it in.")))
     return lines
+
+
+def _warn_of_placeholders(
+    document: Document, sheet: Sheet, lines: list[Line], headings: Mapping[str, Heading]
+) -> None:
+    """N/A may mean "not known yet", and then the default that a blank gets may not be safe."""
+    for heading in headings.values():
+        at = heading.index
+        if rows := [row for row, cells in lines if at < len(cells) and str(cells[at]).casefold() in NO_VALUE]:
+            message = f"{len(rows)} of the column's cells say that they have no value, and count as blank"
+            document.warnings.append(str(sheet.fault(rows[0], heading.text, message, "Fill or clear them.")))
 
 
 def _values(
