@@ -44,16 +44,13 @@ def position_violations(layout: Layout) -> Iterator[Violation]:
 
 def channel_violations(layout: Layout) -> Iterator[Violation]:
     """Links tuned away from their pin, or to what their equipment does not offer."""
-    for link, placed in zip(layout.problem.links, layout.plan.links, strict=True):
-        tuned = beam_channels(placed.channel, link.duplex)
-        choices = channel_choices(layout.problem, link)
-        if any(tuple(tuned) == beam_channels(choice, link.duplex) for choice in choices):
-            continue
+    for index in np.flatnonzero(~layout.channel_allowed):
+        link, placed = layout.problem.links[index], layout.plan.links[index]
         tuning = f"The plan puts {link.name} on {_shown(placed.channel)}"
         if link.channel is not None and not link.movable:
             yield Violation("pin", (link.name,), f"{tuning}, but it is pinned to {_shown(link.channel)}.")
         else:
-            offered = some_of([_shown(choice) for choice in choices])
+            offered = some_of([_shown(choice) for choice in channel_choices(layout.problem, link)])
             message = f"{tuning}, but equipment {link.equipment} offers only {offered}."
             yield Violation("channel", (link.name,), message)
 

@@ -9,7 +9,7 @@ from optimiser.arrays import Bools, Floats, Ints, norm
 from optimiser.geometry.room import SAME_PLACE_M
 from optimiser.model.base import Position
 from optimiser.model.choices import beam_channels, budget_db, channel_choices, weather_loss
-from optimiser.model.plan import Placement, Plan
+from optimiser.model.plan import Plan
 from optimiser.model.problem import Link, Problem
 from optimiser.model.verdict import Direction
 from optimiser.physics.optics import Optics
@@ -30,6 +30,7 @@ class Layout:
     housing_m: Floats
     aperture_m: Floats
     end_pinned: Bools
+    channel_allowed: Bools
     channel_pinned: Bools
 
     def name(self, link: int) -> str:
@@ -76,7 +77,6 @@ def lay_out(problem: Problem, plan: Plan) -> Layout:
     def kept(link: Link, pin: Position | None, position: Position) -> bool:
         return pin is not None and not link.movable and math.dist(pin, position) <= tolerance_m
 
-    pairs = list(zip(problem.links, plan.links, strict=True))
     equipment = [problem.equipment[link.equipment] for link in problem.links]
     ends = [(placed.from_position, placed.to_position) for placed in plan.links]
     end_pinned = [
@@ -84,8 +84,9 @@ def lay_out(problem: Problem, plan: Plan) -> Layout:
             kept(link, link.from_position, placed.from_position),
             kept(link, link.to_position, placed.to_position),
         )
-        for link, placed in pairs
+        for link, placed in zip(problem.links, plan.links, strict=True)
     ]
+    channel_allowed, channel_pinned = _tuning(problem, plan)
     return Layout(
         problem=problem,
         plan=plan,
@@ -93,13 +94,24 @@ def lay_out(problem: Problem, plan: Plan) -> Layout:
         housing_m=np.array([kind.housing_m for kind in equipment], dtype=float),
         aperture_m=np.array([kind.aperture_m for kind in equipment], dtype=float),
         end_pinned=np.array(end_pinned, dtype=bool).reshape(-1, 2),
-        channel_pinned=np.array([_on_only_channel(problem, *pair) for pair in pairs], dtype=bool),
+        channel_allowed=channel_allowed,
+        channel_pinned=channel_pinned,
     )
 
 
-def _on_only_channel(problem: Problem, link: Link, placed: Placement) -> bool:
-    only, *others = channel_choices(problem, link)
-    return not others and beam_channels(only, link.duplex) == beam_channels(placed.channel, link.duplex)
+def _tuning(problem: Problem, plan: Plan) -> tuple[Bools, Bools]:
+    """For each link: whether its channel is one that it may use, and whether it is the only one."""
+    known: dict[object, set[tuple[str, ...]]] = {}
+    flags = []
+    for link, placed in zip(problem.links, plan.links, strict=True):
+        alike = link.equipment, link.duplex, link.channel, link.movable
+        if alike not in known:
+            known[alike] = {beam_channels(choice, link.duplex) for choice in channel_choices(problem, link)}
+        flags.append(
+            (tuple(beam_channels(placed.channel, link.duplex)) in known[alike], len(known[alike]) == 1)
+        )
+    allowed, no_choice = np.array(flags, dtype=bool).reshape(-1, 2).T
+    return allowed, allowed & no_choice
 
 
 def beams_of(layout: Layout) -> Beams:
