@@ -1,0 +1,25 @@
+"""The ways in which two links can meet, as bits, so that only the possible ones are ever computed.
+
+`end` is a terminal of the first link and `other_end` one of the second, each 0 or 1.
+"""
+
+from typing import TypeVar
+
+from optimiser.arrays import Ints
+
+_End = TypeVar("_End", int, Ints)
+
+CROSSTALK = 0
+HOUSING = 4
+FIRST_BLOCKS = 8
+SECOND_BLOCKS = 10
+RIVALS = 1 << 12
+ANY_CROSSTALK = 15 << CROSSTALK
+ANY_HOUSING = 15 << HOUSING
+ANY_BLOCKING = 15 << FIRST_BLOCKS
+ANY_GEOMETRY = RIVALS - 1
+
+
+def between(kind: int, end: _End, other_end: _End) -> _End:
+    """The bit for CROSSTALK or HOUSING between two terminals."""
+    return 1 << (kind + 2 * end + other_end)

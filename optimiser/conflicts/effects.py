@@ -1,0 +1,128 @@
+"""What pairs of candidates do to each other."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from optimiser.arrays import Bools, Floats, Ints, groups, norm
+from optimiser.conflicts import contacts
+from optimiser.conflicts.space import Candidates, Space
+from optimiser.geometry.room import ROOM_TOLERANCE_M, distance_to_segment_m, room_needed_m
+from optimiser.physics.crosstalk import Sight, coupling, sight
+from optimiser.physics.penalty import eye_share
+
+
+@dataclass(frozen=True)
+class Leak:
+    """Light from one terminal in another link's receiver.
+
+    `receiver` counts the first link's two terminals, then the second's.
+    """
+
+    receiver: int
+    crosstalk: Floats
+    case_a: Bools
+    share: Floats
+
+
+@dataclass(frozen=True)
+class Effects:
+    """`shares[..., receiver]` is the eye closed at each of the four terminals, at most 1 from each beam."""
+
+    shares: Floats
+    housing: Bools
+    blocked_beam: Bools
+    same_channel: Bools
+
+    @property
+    def clash(self) -> Bools:
+        """Whether a rule other than the budget is broken."""
+        return self.housing | self.blocked_beam | self.same_channel
+
+
+def effects(space: Space, first: Candidates, second: Candidates, ways: Ints | int) -> Effects:
+    """Judge each pair in the `ways` that it can meet. Everything broadcasts."""
+    shape = np.broadcast_shapes(*(np.shape(column) for column in (*first.columns, *second.columns)))
+    any_way = int(np.bitwise_or.reduce(ways, axis=None))
+    shares = np.zeros((*shape, 4))
+    for leak in leaks(space, first, second, any_way):
+        combine = np.add if space.cumulative else np.maximum
+        shares[..., leak.receiver] = combine(shares[..., leak.receiver], np.minimum(leak.share, 1))
+    housing, blocked_beam, same_channel = np.zeros((3, *shape), dtype=bool)
+    ours, theirs = _ends(space, first), _ends(space, second)
+    for end, other_end in product((0, 1), repeat=2):
+        if any_way & contacts.between(contacts.HOUSING, end, other_end):
+            needed = room_needed_m(space.housing_m[first.link], space.housing_m[second.link], space.error_m)
+            housing |= norm(ours[end] - theirs[other_end]) < needed - ROOM_TOLERANCE_M
+        if any_way & contacts.RIVALS:
+            channel = space.sends[first.tuning, end]
+            shared = (channel >= 0) & (channel == space.sends[second.tuning, other_end])
+            same_channel |= shared & (ways & contacts.RIVALS > 0)
+    for bit, blocker, terminals, link, line in (
+        (contacts.FIRST_BLOCKS, first.link, ours, second.link, theirs),
+        (contacts.SECOND_BLOCKS, second.link, theirs, first.link, ours),
+    ):
+        for end in (0, 1):
+            if any_way >> (bit + end) & 1:
+                needed = room_needed_m(space.housing_m[blocker], space.aperture_m[link], space.error_m)
+                blocked_beam |= distance_to_segment_m(terminals[end], *line) < needed - ROOM_TOLERANCE_M
+    return Effects(shares, housing, blocked_beam, same_channel)
+
+
+def leaks(space: Space, first: Candidates, second: Candidates, ways: int) -> Iterator[Leak]:
+    """The crosstalk both ways between each two terminals that can face each other."""
+    ours, theirs = _ends(space, first), _ends(space, second)
+    for end, other_end in product((0, 1), repeat=2):
+        if not ways & contacts.between(contacts.CROSSTALK, end, other_end):
+            continue
+        seen = sight(ours[1 - end], ours[end], theirs[other_end], theirs[1 - other_end], space.error_m)
+        # The other way round, the same two angles swap roles.
+        length_m = norm(theirs[1] - theirs[0]) + 2 * space.error_m
+        back = Sight(seen.receive_angle_rad, seen.transmit_angle_rad, length_m, seen.interferer_distance_m)
+        heard, sent = space.sends[first.tuning, 1 - end], space.sends[second.tuning, other_end]
+        yield Leak(end, *crosstalk(space, first.link, heard, second.link, sent, seen))
+        heard, sent = space.sends[second.tuning, 1 - other_end], space.sends[first.tuning, end]
+        yield Leak(2 + other_end, *crosstalk(space, second.link, heard, first.link, sent, back))
+
+
+def crosstalk(
+    space: Space, wanted: Ints, heard: Ints, interferer: Ints, sent: Ints, seen: Sight
+) -> tuple[Floats, Bools, Floats]:
+    """Crosstalk, case and share of the eye, for links that hear and send on these channels."""
+    kind = space.kind[wanted]
+    ratio = space.filter_ratio[kind, heard, sent] * ((heard >= 0) & (sent >= 0))
+    loss_db = space.loss_db[wanted]
+    if space.weathered.any():
+        loss_db = loss_db + space.weathered[wanted] * space.fog_db_per_m[heard] * seen.wanted_length_m
+    return by_kinds(
+        space, kind, space.kind[interferer], seen, loss_db, ratio, space.in_band[kind, heard, sent]
+    )
+
+
+def by_kinds(
+    space: Space, kind: Ints, other_kind: Ints, seen: Sight, loss_db: Floats, ratio: Floats, in_band: Bools
+) -> tuple[Floats, Bools, Floats]:
+    """The physics takes one pair of equipment at a time, so mixed arrays are split up."""
+    pairs = np.asarray(kind * len(space.optics) + other_kind)
+    if pairs.size and pairs.min() == pairs.max():
+        wanted, interferer = (space.optics[index] for index in divmod(int(pairs.flat[0]), len(space.optics)))
+        leaked = coupling(wanted, interferer, seen, loss_db).crosstalk * ratio
+        case_a = in_band & (not wanted.led and not interferer.led)
+        return leaked, case_a, eye_share(leaked, case_a, wanted)
+    columns = np.broadcast_arrays(pairs, loss_db, ratio, in_band, *vars(seen).values())
+    shape = columns[0].shape
+    keys, *flat = (column.ravel() for column in columns)
+    leaked, case_a, share = np.zeros(keys.size), np.zeros(keys.size, dtype=bool), np.zeros(keys.size)
+    for key, rows in groups(keys):
+        loss, filtered, beating, *geometry = (column[rows] for column in flat)
+        kinds = np.divmod(key, len(space.optics))
+        leaked[rows], case_a[rows], share[rows] = by_kinds(
+            space, *kinds, Sight(*geometry), loss, filtered, beating
+        )
+    return leaked.reshape(shape), case_a.reshape(shape), share.reshape(shape)
+
+
+def _ends(space: Space, chosen: Candidates) -> tuple[Floats, Floats]:
+    return space.points[chosen.start], space.points[chosen.end]

@@ -1,0 +1,54 @@
+"""The link-level conflict graph in the compact form that the search works on."""
+
+import numpy as np
+
+from optimiser.arrays import Ints, groups
+from optimiser.conflicts.space import Space
+
+
+class Neighbours:
+    """Edge e joins links `first[e]` < `second[e]`, which can meet in the `ways[e]` of `contacts`."""
+
+    def __init__(self, size: int, first: Ints, second: Ints, ways: Ints) -> None:
+        keys, edge = np.unique(first * size + second, return_inverse=True)
+        self.first, self.second = np.divmod(keys, max(size, 1))
+        self.ways: Ints = np.zeros(len(keys), dtype=np.int64)
+        np.bitwise_or.at(self.ways, edge, ways)
+        owners = np.concatenate([self.first, self.second])
+        order = np.argsort(owners, kind="stable")
+        self._edges = order % max(len(keys), 1)
+        self._starts = np.searchsorted(owners[order], np.arange(size + 1))
+
+    def __len__(self) -> int:
+        return len(self.ways)
+
+    def edges_at(self, link: int) -> Ints:
+        """The edges of one link."""
+        return self._edges[self._starts[link] : self._starts[link + 1]]
+
+    def edges_touching(self, links: Ints) -> Ints:
+        """The edges with at least one end among the links."""
+        return np.unique(np.concatenate([self._edges[:0], *map(self.edges_at, links.tolist())]))
+
+    def edges_among(self, links: Ints) -> Ints:
+        """The edges with both ends among the links."""
+        edges = self.edges_touching(links)
+        return edges[np.isin(self.first[edges], links) & np.isin(self.second[edges], links)]
+
+    def across(self, link: int, edges: Ints) -> Ints:
+        """The other link of each of these edges."""
+        return self.first[edges] + self.second[edges] - link
+
+    def parts(self, space: Space) -> list[Ints]:
+        """Groups of links that neither meet nor share a site with any other group."""
+        labels = np.arange(space.size)
+        mates = [(terminals[:-1] // 2, terminals[1:] // 2) for terminals in space.site_terminals]
+        first, second = (np.concatenate(ends) for ends in zip((self.first, self.second), *mates, strict=True))
+        # Label propagation, because importing scipy's graphs would cost a small problem more than its search.
+        while (differ := labels[first] != labels[second]).any():
+            first, second = first[differ], second[differ]
+            ours, theirs = labels[first], labels[second]
+            np.minimum.at(labels, np.maximum(ours, theirs), np.minimum(ours, theirs))
+            while (labels != (parents := labels[labels])).any():
+                labels = parents
+        return [links for _, links in groups(labels)]

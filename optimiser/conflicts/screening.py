@@ -1,0 +1,124 @@
+"""Which links can meet at all, whatever mounts and channels they take."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from optimiser.arrays import Bools, Floats, Ints, norm
+from optimiser.conflicts import contacts
+from optimiser.conflicts.cones import Cones, facing_pairs, half_angle_rad, least_angles
+from optimiser.conflicts.effects import by_kinds
+from optimiser.conflicts.neighbours import Neighbours
+from optimiser.conflicts.space import Space
+from optimiser.geometry.room import distance_to_segment_m, points_near_segments, room_needed_m
+from optimiser.physics.crosstalk import MOST_FOG_DB, NEAREST_M, Sight
+
+# A beam is dropped only if it cannot close more of an eye than this. Budgets are charged for all of them.
+NEGLIGIBLE_SHARE = 1e-15
+_ALL_PAIRS_UP_TO = 100
+
+_Contacts = tuple[Ints, Ints, Ints]
+
+
+def screen(space: Space, checkpoint: Callable[[], None] = lambda: None) -> Neighbours:
+    """Every pair of links that some of their candidates could bring into contact."""
+    found = [(space.rivals[:, 0], space.rivals[:, 1], np.full(len(space.rivals), contacts.RIVALS))]
+    if space.size > 1:
+        envelope = Envelope(space)
+        found += envelope.room_contacts()
+        for first, second in facing_pairs(envelope.cones, space.error_m):
+            checkpoint()
+            found.append(envelope.crosstalk_contacts(first, second))
+    return Neighbours(space.size, *(np.concatenate(column) for column in zip(*found, strict=True)))
+
+
+class Envelope:
+    """Bounds on where each terminal can stand and aim."""
+
+    def __init__(self, space: Space) -> None:
+        self._space = space
+        balls: dict[tuple[int, int], tuple[float, ...]] = {}
+        for terminal in range(2 * space.size):
+            if (region := space.region(terminal)) not in balls:
+                points = space.points[space.mounts(terminal)]
+                middle = points[0] if len(points) == 1 else (points.min(axis=0) + points.max(axis=0)) / 2
+                balls[region] = (*middle, 0.0 if len(points) == 1 else float(norm(points - middle).max()))
+        rows = np.array([balls[space.region(terminal)] for terminal in range(2 * space.size)])
+        centre, radius_m = rows[:, :3], rows[:, 3]
+        far = np.arange(2 * space.size) ^ 1
+        length_m, radii_m = norm(centre[far] - centre), radius_m + radius_m[far]
+        self._most_length_m = length_m + radii_m + 2 * space.error_m
+        fog_db = space.weathered.repeat(2) * space.fog_db_per_m.max() * self._most_length_m
+        self._most_loss_db = space.loss_db.repeat(2) + fog_db
+        self._most_ratio = space.filter_ratio.max(axis=(1, 2))
+        # Where the two balls share a centre, the cone is the whole sphere and any axis will do.
+        axis = np.where(length_m[:, None] > 0, centre[far] - centre, 1.0)
+        self.cones = Cones(
+            centre,
+            radius_m,
+            axis / norm(axis)[:, None],
+            half_angle_rad(radii_m, length_m),
+            self._reaches_rad()[space.kind.repeat(2)],
+            np.maximum(length_m - radii_m, 0),
+        )
+
+    def _reaches_rad(self) -> Floats:
+        """For each kind, the angle past which even the brightest, nearest interferer is negligible."""
+        kinds = self._space.optics
+        density_db = 10 * np.log10(
+            max(optics.max_power_mw / optics.min_divergence_mrad**2 for optics in kinds)
+            * max(optics.divergence_mrad**2 / optics.min_power_mw for optics in kinds)
+            * self._most_ratio.max()
+            * (max(self._most_length_m.max(), NEAREST_M) / NEAREST_M) ** 2
+        ) + min(self._most_loss_db.max(), MOST_FOG_DB)
+        # Equations 6-4 to 6-6 all stay under 4 √C / k for C below 1.
+        least_k = min((optics.extinction - 1) / (optics.extinction + 1) for optics in kinds)
+        gain = max((NEGLIGIBLE_SHARE * least_k / 4) ** 2 * 10 ** (-density_db / 10), 1e-300)
+        return np.array(
+            [max(kind.beam_reach_mrad(gain), kind.acceptance_reach_mrad(gain)) / 1000 for kind in kinds]
+        )
+
+    def worst_leak(self, receiver: Ints, sender: Ints) -> tuple[Floats, Bools, Floats]:
+        """Upper bounds on crosstalk and share of the eye between terminals, as if on one channel."""
+        space = self._space
+        phi, theta, _, gap_m = least_angles(self.cones[receiver], self.cones[sender], space.error_m)
+        kind = space.kind[receiver // 2]
+        lit = (space.duplex[receiver // 2] | (receiver % 2 == 1)) & (
+            space.duplex[sender // 2] | (sender % 2 == 0)
+        )
+        seen = Sight(theta, phi, self._most_length_m[receiver], gap_m)
+        ratio = self._most_ratio[kind] * lit
+        return by_kinds(space, kind, space.kind[sender // 2], seen, self._most_loss_db[receiver], ratio, lit)
+
+    def crosstalk_contacts(self, first: Ints, second: Ints) -> _Contacts:
+        """Those of these pairs of terminals that can leak into each other."""
+        share = np.maximum(self.worst_leak(first, second)[2], self.worst_leak(second, first)[2])
+        keep = (share >= NEGLIGIBLE_SHARE) & (first // 2 != second // 2)
+        first, second = first[keep], second[keep]
+        return first // 2, second // 2, contacts.between(contacts.CROSSTALK, first % 2, second % 2)
+
+    def room_contacts(self) -> Iterator[_Contacts]:
+        """Terminals that can crowd another link's terminals, or stand in its beam."""
+        space, centre, radius_m = self._space, self.cones.centre, self.cones.radius_m
+        sway_m = np.maximum(radius_m[::2], radius_m[1::2])
+        if space.size <= _ALL_PAIRS_UP_TO:
+            link, terminal = np.divmod(np.arange(space.size * len(centre)), len(centre))
+        else:
+            widest_m = np.maximum(space.housing_m, space.aperture_m)
+            reach_m = sway_m + radius_m.max() + room_needed_m(space.housing_m.max(), widest_m, space.error_m)
+            link, terminal = points_near_segments(centre, centre[::2], centre[1::2], reach_m)
+        link, terminal = link[link != terminal // 2], terminal[link != terminal // 2]
+        owner, end = np.divmod(terminal, 2)
+
+        distance_m = distance_to_segment_m(centre[terminal], centre[2 * link], centre[2 * link + 1])
+        needed_m = room_needed_m(space.housing_m[owner], space.aperture_m[link], space.error_m)
+        near = distance_m - radius_m[terminal] - sway_m[link] < needed_m
+        bit = 1 << (np.where(owner < link, contacts.FIRST_BLOCKS, contacts.SECOND_BLOCKS) + end)
+        yield np.minimum(owner, link)[near], np.maximum(owner, link)[near], bit[near]
+
+        needed_m = room_needed_m(space.housing_m[owner], space.housing_m[link], space.error_m)
+        for other_end in (0, 1):
+            other = 2 * link + other_end
+            gap_m = norm(centre[terminal] - centre[other]) - radius_m[terminal] - radius_m[other]
+            near = (gap_m < needed_m) & (owner < link)
+            yield owner[near], link[near], contacts.between(contacts.HOUSING, end[near], other[near] % 2)

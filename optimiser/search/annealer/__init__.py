@@ -1,0 +1,1 @@
+"""Compiled simulated annealing: the local search that feeds the plan."""

@@ -1,0 +1,1 @@
+"""Proofs: lower bounds, optimality and infeasibility."""

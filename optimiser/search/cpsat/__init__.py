@@ -1,0 +1,1 @@
+"""The CP-SAT models: whole problems, neighbourhoods and relaxations."""

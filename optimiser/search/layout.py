@@ -1,0 +1,170 @@
+"""A mount for every terminal and a tuning for every link, with what follows from them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from optimiser.arrays import Bools, Floats, Ints, groups
+from optimiser.conflicts.effects import effects
+from optimiser.conflicts.neighbours import Neighbours
+from optimiser.conflicts.screening import NEGLIGIBLE_SHARE
+from optimiser.conflicts.space import Candidates, Space
+from optimiser.geometry.room import spread_m
+from optimiser.model.problem import ObjectiveName
+from optimiser.physics.penalty import penalty_db
+from optimiser.search.rules import Rules
+
+# How badly each broken rule counts. Only zero matters to safety; the rest steers the search.
+FAULT_STEP = 0.1
+FAULT_CLASH = 1.0
+FAULT_BLOCKED = 3.0
+_EDGES_AT_ONCE = 1 << 16
+
+
+def overload(ratio: Floats) -> Floats:
+    """The fault of a receiver at this multiple of its limit."""
+    return np.where(ratio > 1, FAULT_STEP + np.sqrt(ratio) - 1, 0)
+
+
+def excess(value: Floats | float, cap: float) -> Floats:
+    """The fault of a value against its cap."""
+    return np.where(value > cap, FAULT_STEP + np.subtract(value, cap), 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Immutable, so workers share it freely. It may break rules. Only edges with an effect are kept."""
+
+    space: Space
+    graph: Neighbours
+    mount: Ints
+    tuning: Ints
+    blocked: Bools
+    spread_m: Floats
+    edge: Ints
+    shares: Floats
+    clash: Bools
+
+    @classmethod
+    def of(cls, space: Space, graph: Neighbours, everything: Candidates) -> "Layout":
+        """The layout that these candidates, one for each link, make."""
+        none = np.zeros(0, dtype=np.int64)
+        mount, tuning = np.zeros(2 * space.size, dtype=np.int64), np.zeros(space.size, dtype=np.int64)
+        blocked, spreads = np.zeros(space.size, dtype=bool), np.zeros(space.site_count)
+        return cls(space, graph, mount, tuning, blocked, spreads, none, np.zeros((0, 4)), none > 0).changed(
+            everything
+        )
+
+    def chosen(self, links: Ints) -> Candidates:
+        return Candidates.chosen(links, self.mount, self.tuning)
+
+    def changed(self, new: Candidates) -> "Layout":
+        """This layout with some links placed anew."""
+        space, graph = self.space, self.graph
+        mount, tuning, blocked, spreads = (
+            a.copy() for a in (self.mount, self.tuning, self.blocked, self.spread_m)
+        )
+        mount[2 * new.link], mount[2 * new.link + 1], tuning[new.link] = new.start, new.end, new.tuning
+        # Without buildings every link has the same walls: none.
+        for _, rows in groups(new.link * bool(space.problem.buildings)):
+            blocked[new.link[rows]] = space.blocked(int(new.link[rows[0]]), new.start[rows], new.end[rows])
+        for site in space.sites_of(new.link).tolist():
+            spreads[site] = spread_m(space.points[mount[space.site_terminals[site]]])
+        kept = self._edges_without(new.link)
+        found = [(self.edge[kept], self.shares[kept], self.clash[kept])]
+        touched = graph.edges_touching(new.link)
+        for at in range(0, len(touched), _EDGES_AT_ONCE):
+            edge = touched[at : at + _EDGES_AT_ONCE]
+            first, second = (
+                Candidates.chosen(side[edge], mount, tuning) for side in (graph.first, graph.second)
+            )
+            pair = effects(space, first, second, graph.ways[edge])
+            live = pair.clash | (pair.shares.max(axis=1) >= NEGLIGIBLE_SHARE)
+            found.append((edge[live], pair.shares[live], pair.clash[live]))
+        return Layout(
+            space, graph, mount, tuning, blocked, spreads, *map(np.concatenate, zip(*found, strict=True))
+        )
+
+    def _edges_without(self, links: Ints) -> Bools:
+        gone = np.zeros(self.space.size, dtype=bool)
+        gone[links] = True
+        return ~(gone[self.graph.first[self.edge]] | gone[self.graph.second[self.edge]])
+
+    @cached_property
+    def _receivers(self) -> Ints:
+        first, second = 2 * self.graph.first[self.edge], 2 * self.graph.second[self.edge]
+        return np.column_stack([first, first + 1, second, second + 1])
+
+    @cached_property
+    def load(self) -> Floats:
+        """The share of each terminal's eye that counts against its budget."""
+        return self.load_without(self.edge[:0])
+
+    def load_without(self, links: Ints) -> Floats:
+        """The same, were these links gone."""
+        kept = self._edges_without(links)
+        load = np.zeros(2 * self.space.size)
+        (np.add if self.space.cumulative else np.maximum).at(
+            load, self._receivers[kept].ravel(), self.shares[kept].ravel()
+        )
+        return load
+
+    @cached_property
+    def moves(self) -> Ints:
+        """For each link, its terminals moved, and one more if it is retuned."""
+        return self.space.moves(self.chosen(np.arange(self.space.size)))
+
+    @cached_property
+    def channel_use(self) -> Ints:
+        """How many beams each channel carries."""
+        sent = self.space.sends[self.tuning].ravel()
+        return np.bincount(sent[sent >= 0], minlength=self.space.channel_count)
+
+    @cached_property
+    def budget_shares(self) -> Floats:
+        """For each link, its worse receiver's penalty as a share of its budget."""
+        return np.asarray(penalty_db(self.load.reshape(-1, 2).max(axis=1)) / self.space.budget_db)
+
+    def value(self, name: ObjectiveName, links: Ints | None = None) -> float:
+        """An objective, over all links or over these links and their sites."""
+        spreads = self.spread_m if links is None else self.spread_m[self.space.sites_of(links)]
+        rows = slice(None) if links is None else links
+        match name:
+            case "separation":
+                return float(spreads.sum())
+            case "max_separation":
+                return float(spreads.max(initial=0))
+            case "channels":
+                return float((np.unique(self.space.sends[self.tuning[rows]]) >= 0).sum())
+            case "moves":
+                return float(self.moves[rows].sum())
+            case "penalty":
+                return float(self.budget_shares[rows].max(initial=0))
+
+    def link_faults(self, rules: Rules) -> Floats:
+        """How badly each link breaks the rules that can be laid at one link's door."""
+        size, limit = self.space.size, rules.limit.repeat(2)
+        if self.space.cumulative:
+            faults = overload(self.load / limit).reshape(-1, 2).sum(axis=1)
+        else:
+            receivers = self._receivers.ravel()
+            faults = np.bincount(receivers // 2, overload(self.shares.ravel() / limit[receivers]), size)
+        clashing = self._receivers[self.clash][:, ::2].ravel() // 2
+        faults = (
+            faults + FAULT_CLASH / 2 * np.bincount(clashing, minlength=size) + FAULT_BLOCKED * self.blocked
+        )
+        too_wide = excess(self.spread_m, rules.cap("max_separation"))
+        for site in np.flatnonzero(too_wide):
+            terminals = self.space.site_terminals[site]
+            np.add.at(faults, terminals // 2, too_wide[site] / len(terminals))
+        return np.asarray(faults)
+
+    def fault(self, rules: Rules) -> float:
+        """Zero exactly when the layout keeps every rule."""
+        totals = excess(self.spread_m.sum(), rules.cap("separation")) + excess(
+            self.moves.sum(), rules.cap("moves")
+        )
+        # Outweighs all else, so that keeping to a set of channels always counts as progress.
+        spare_channels = max(0, np.count_nonzero(self.channel_use) - rules.most_channels)
+        return float(self.link_faults(rules).sum() + totals + 1e6 * spare_channels)

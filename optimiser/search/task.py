@@ -1,0 +1,38 @@
+"""One neighbourhood to re-plan, as handed to any of the methods that can do it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from optimiser.arrays import Bools, Floats, Ints
+from optimiser.model.problem import ObjectiveName
+from optimiser.search.layout import Layout
+from optimiser.search.rules import Rules
+
+
+@dataclass(frozen=True)
+class Task:
+    """Re-place the `free` links, on channels of the `palette`; all other links stay."""
+
+    layout: Layout
+    free: Ints
+    rules: Rules
+    palette: Bools
+    # What to lower once the rules are kept: `separation`, `moves`, or nothing.
+    cost: ObjectiveName | None
+
+    @cached_property
+    def base_load(self) -> Floats:
+        """What the links that stay do to each other."""
+        return self.layout.load_without(self.free)
+
+    @cached_property
+    def _allowed(self) -> Bools:
+        return np.asarray(np.append(self.palette, True)[self.layout.space.sends].all(axis=1))
+
+    def tunings(self, link: int) -> Ints:
+        """The link's tunings within the palette, or its present one if there are none."""
+        menu = self.layout.space.tunings[link]
+        within = menu[self._allowed[menu]]
+        return within if len(within) else self.layout.tuning[link : link + 1]
