@@ -12,14 +12,15 @@ from optimiser.model.verdict import Verdict
 from optimiser.output.figures import palette
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.figures.labels import Labeller
-from optimiser.output.figures.shapes import Drawing, Shape, Style, to_scale
+from optimiser.output.figures.shapes import WIDE_PX, WIDTH_PX, Drawing, Shape, Style, to_scale
 from optimiser.output.wording import decibels, rounded_up
 
-_WIDTH_PX = 720
 _FAINT_DB = 0.005
 _MOST_EDGES = 3000
 _MOST_IN_A_RING = 12
 _MOST_NAMES = 120
+# Between groups, where a group of n links is √n wide.
+_GAP = 0.8
 # A receiver over budget blames each interferer that takes this share of it, and always its worst.
 _BLAMED_SHARE = 0.05
 
@@ -62,7 +63,7 @@ def conflict_drawing(canvas: Canvas) -> Drawing:
     graph = nx.Graph([pair for pair, _ in edges[:_MOST_EDGES]])
     places = _arranged(graph, list(layout.links))
     points = np.array(list(places.values())).reshape(-1, 2)
-    width_px = _WIDTH_PX if len(graph) > 2 * _MOST_IN_A_RING else _WIDTH_PX // 2
+    width_px = WIDE_PX if len(graph) > 2 * _MOST_IN_A_RING else WIDTH_PX
     drawing = to_scale("Conflict graph", points if places else np.zeros((1, 2)), ("", ""), width_px=width_px)
     drawing.caption = _caption(len(layout.links) - len(graph), len(edges))
     for pair, edge in reversed(edges[:_MOST_EDGES]):
@@ -72,7 +73,7 @@ def conflict_drawing(canvas: Canvas) -> Drawing:
     for link in sorted(places, key=lambda link: link not in layout.faults):
         drawing.shapes += canvas.dots(link, places[link][None])
         outwards = (places[link] - np.mean([places[other] for other in graph[link]], axis=0)) * (1, -1)
-        if len(places) <= _MOST_NAMES or link in layout.faults:
+        if len(places) <= _MOST_NAMES or (link in layout.faults and len(layout.faults) <= _MOST_NAMES):
             labeller.beside(tuple(places[link].tolist()), link, towards=tuple(outwards.tolist()))
         else:
             labeller.on_zoom(tuple(places[link].tolist()), link)
@@ -116,7 +117,9 @@ def _arranged(graph: nx.Graph, order: list[str]) -> dict[str, Floats]:
         group.add_edges_from(graph.edges(part))
         ring = len(part) <= _MOST_IN_A_RING
         inner = nx.circular_layout(group) if ring else nx.spring_layout(group, seed=0)
-        reach = side / 2 - 0.35
-        places.update({link: (left + side / 2, top - side / 2) + reach * inner[link] for link in part})
-        left, row_height = left + side, max(row_height, side)
+        reach = (side - _GAP) / 2
+        points = reach * np.array([inner[link] for link in part])
+        points += (left + side / 2, top - points[:, 1].max())
+        places.update(zip(part, points, strict=True))
+        left, row_height = left + side, max(row_height, float(np.ptp(points[:, 1])) + _GAP)
     return places

@@ -12,7 +12,7 @@ from optimiser.output.figures.shapes import WIDTH_PX, Drawing, padded
 from optimiser.output.layout import Layout, far_positions, positions
 
 # Links that leave one site within this angle share a corridor, wherever they land.
-_FAN_RAD = math.radians(3)
+_FAN_RAD = math.radians(1.5)
 _HEIGHTS_PX = (200, 560)
 _LEADER_PX = 24
 
@@ -87,15 +87,16 @@ def _view(
     # Long names must not squeeze the links out of the picture.
     width_px = max(width_px, round(2 * gutter_px) + 200)
     height_px = int(np.clip((LINE_PX + 4) * len(ends) + 40, *_HEIGHTS_PX))
+    if LINE_PX * len(ends) > height_px:
+        # Names show only on zooming in, so more height would buy nothing.
+        height_px = WIDTH_PX
     drawing = Drawing(
         title,
         padded(0, length_m, width_px, (gutter_px, gutter_px), f"from {shortened(corridor.start)} (m)"),
         padded(middle_m - span_m / 2, middle_m + span_m / 2, height_px, (22, 22), upright_title),
     )
-    x_unit, y_unit = ((axis.high - axis.low) / axis.pixels for axis in (drawing.x, drawing.y))
-    drawing.caption = (
-        f"Not to scale: the upright axis is stretched {float(f'{x_unit / y_unit:.2g}'):g} times."
-    )
+    stretch = float(f"{drawing.x.per_pixel / drawing.y.per_pixel:.2g}")
+    drawing.caption = f"Not to scale: the upright axis is stretched {stretch:g} times."
     drawing.shapes += [canvas.line(link, pair) for link, pair in zip(corridor.links, ends, strict=True)]
     named = []
     for link, pair in zip(corridor.links, ends, strict=True):

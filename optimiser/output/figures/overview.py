@@ -5,10 +5,9 @@ import numpy as np
 from optimiser.output.figures import palette
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.figures.labels import Labeller
-from optimiser.output.figures.shapes import Drawing, Shape, to_scale
+from optimiser.output.figures.shapes import WIDE_PX, Drawing, Shape, to_scale
 from optimiser.output.layout import positions
 
-_WIDTH_PX = 720
 # More names than this hide the links of a printed map.
 _MOST_NAMES = 40
 
@@ -16,13 +15,13 @@ _MOST_NAMES = 40
 def map_drawing(canvas: Canvas) -> Drawing:
     """Buildings, sites and links from above."""
     layout = canvas.layout
-    drawing = to_scale("Map", canvas.terminal_points[:, :2], ("east (m)", "north (m)"), width_px=_WIDTH_PX)
+    drawing = to_scale("Map", canvas.terminal_points[:, :2], ("east (m)", "north (m)"), width_px=WIDE_PX)
     drawing.shapes += canvas.buildings(drawing, everywhere=True)
     ends = {link: positions(list(pair))[:, :2] for link, pair in layout.links.items()}
     drawing.shapes += [canvas.line(link, points) for link, points in ends.items()]
     busiest = sorted(layout.sites, key=lambda site: -len(layout.sites[site]))
     centres = np.array([positions(layout.sites[site])[:, :2].mean(axis=0) for site in busiest])
-    labeller = Labeller(drawing, centres[:_MOST_NAMES])
+    labeller = Labeller(drawing, centres)
     for rank, (site, centre) in enumerate(zip(busiest, centres, strict=True)):
         drawing.shapes.append(Shape("dots", [centre[None]], palette.SITE, site=site, title=site))
         place = labeller.beside if rank < _MOST_NAMES else labeller.on_zoom

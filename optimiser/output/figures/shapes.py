@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-import numpy as np
-
 from optimiser.arrays import Floats
 
 Marker = Literal["circle", "square", "diamond", "triangle", "cross"]
@@ -16,7 +14,9 @@ Point = tuple[float, float]
 
 # With its axes, a drawing this wide still reads on a phone.
 WIDTH_PX = 360
+WIDE_PX = 720
 FONT_PX = 12
+_LEAST_HEIGHT_PX = 150
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,11 @@ class Axis:
     # The stretch that gets ticks, where the rest is only room for labels.
     ticked: Point | None = None
 
+    @property
+    def per_pixel(self) -> float:
+        """How much of the range one pixel covers."""
+        return (self.high - self.low) / self.pixels
+
 
 @dataclass
 class Drawing:
@@ -78,14 +83,12 @@ class Drawing:
     x: Axis
     y: Axis
     caption: str = ""
-    to_scale: bool = False
     shapes: list[Shape] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
 
     def pixel(self, at: Point) -> Point:
         """Where a point falls, from the top left corner."""
-        x, y = self.x, self.y
-        return (at[0] - x.low) / (x.high - x.low) * x.pixels, (y.high - at[1]) / (y.high - y.low) * y.pixels
+        return (at[0] - self.x.low) / self.x.per_pixel, (self.y.high - at[1]) / self.y.per_pixel
 
     def shows(self, points: Floats) -> Floats:
         """Those of the points that are in view."""
@@ -100,18 +103,19 @@ def to_scale(
     *,
     least_span: float = 2.0,
     width_px: int = WIDTH_PX,
+    most_height_px: int = 600,
     pad_px: int = 36,
 ) -> Drawing:
     """An empty drawing round the points, with one scale on both axes and room at the edges for labels."""
     low, high = points.min(axis=0), points.max(axis=0)
     span, (x, y) = high - low, ((low + high) / 2).tolist()
-    unit = float(max(*span, least_span)) / (width_px - 2 * pad_px)
-    height_px = round(float(np.clip(span[1] / unit + 2 * pad_px, 0.42 * width_px, width_px)))
+    most_px = min(width_px, most_height_px)
+    unit = float(max(max(span[0], least_span) / (width_px - 2 * pad_px), span[1] / (most_px - 2 * pad_px)))
+    height_px = round(max(float(span[1]) / unit + 2 * pad_px, _LEAST_HEIGHT_PX))
     return Drawing(
         title,
         Axis(x - unit * width_px / 2, x + unit * width_px / 2, width_px, axis_titles[0]),
         Axis(y - unit * height_px / 2, y + unit * height_px / 2, height_px, axis_titles[1]),
-        to_scale=True,
     )
 
 

@@ -11,14 +11,17 @@ from optimiser.model.choices import site_points
 from optimiser.output.figures import palette
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.figures.labels import Labeller, text_px
-from optimiser.output.figures.shapes import Drawing, Shape, to_scale
+from optimiser.output.figures.shapes import WIDE_PX, WIDTH_PX, Drawing, Shape, to_scale
 from optimiser.output.layout import Terminal, far_positions, positions
 
 _EAST_NORTH = ("east (m)", "north (m)")
 _LEAST_SPAN_M = 2.0
 # A site this many times wider than its terminals' spread gets a drawing of its own.
-_CLOSE_UP = 2.6
+_CLOSE_UP = 2.0
 _NEAR_M = 5.0
+# With more terminals than this, drawings are wide, and beams are stubs that do not bury the names.
+_BUSY = 24
+_STUB_PX = 22
 _DIMENSION_GAP_PX = 52
 
 
@@ -46,13 +49,19 @@ def _span_m(points: Floats) -> float:
     return max(float(np.ptp(points, axis=0).max()), _LEAST_SPAN_M)
 
 
+def _width_px(terminals: list[Terminal]) -> int:
+    return WIDE_PX if len(terminals) > _BUSY else WIDTH_PX
+
+
 def _plan(
     canvas: Canvas, terminals: list[Terminal], strangers: list[Terminal], mounts: Floats, framed: Floats
 ) -> Drawing:
-    drawing = to_scale("Plan", framed[:, :2], _EAST_NORTH, least_span=_LEAST_SPAN_M)
+    drawing = to_scale(
+        "Plan", framed[:, :2], _EAST_NORTH, least_span=_LEAST_SPAN_M, width_px=_width_px(terminals)
+    )
     drawing.caption = "From above. Each line leaves for the link's far end."
     drawing.shapes += [*canvas.buildings(drawing), _mounts(drawing.shows(mounts)[:, :2])]
-    drawing.shapes += _beams(canvas, terminals)
+    drawing.shapes += _beams(canvas, terminals, drawing)
     points, others = positions(terminals)[:, :2], positions(strangers)[:, :2]
     labeller = Labeller(drawing, np.concatenate([points, others]))
     away = (points - far_positions(terminals)[:, :2]) * (1, -1)
@@ -72,13 +81,13 @@ def _elevation(
 
     points, others = seen(positions(terminals)), seen(positions(strangers))
     titles = ("from the leftmost terminal (m)", "up (m)")
-    drawing = to_scale("Elevation", points, titles, least_span=_LEAST_SPAN_M)
+    drawing = to_scale("Elevation", points, titles, least_span=_LEAST_SPAN_M, width_px=_width_px(terminals))
     bearing = round(math.degrees(math.atan2(-right[1], right[0]))) % 360
     drawing.caption = f"Looking towards {bearing}° from grid north."
     drawing.shapes.append(_mounts(drawing.shows(seen(mounts))))
     stations = np.unique(points[:, 0].round(3))
     if len(stations) > 1:
-        unit = (drawing.y.high - drawing.y.low) / drawing.y.pixels
+        unit = drawing.y.per_pixel
         drawing.y = replace(
             drawing.y,
             low=drawing.y.low - unit * _DIMENSION_GAP_PX,
@@ -96,12 +105,12 @@ def _elevation(
 
 
 def _whole_site(canvas: Canvas, terminals: list[Terminal], everything: Floats, plan: Drawing) -> Drawing:
-    drawing = to_scale("Whole site", everything[:, :2], _EAST_NORTH, pad_px=16)
+    drawing = to_scale("Whole site", everything[:, :2], _EAST_NORTH, most_height_px=220, pad_px=16)
     drawing.caption = "The frame marks what the plan shows."
     (west, east), (south, north) = ((axis.low, axis.high) for axis in (plan.x, plan.y))
     frame = np.array([(west, south), (east, south), (east, north), (west, north), (west, south)])
     drawing.shapes += [*canvas.buildings(drawing), _mounts(everything[len(terminals) :, :2])]
-    drawing.shapes += [*_beams(canvas, terminals), Shape("lines", [frame], palette.DIMENSION)]
+    drawing.shapes += [*_beams(canvas, terminals, drawing), Shape("lines", [frame], palette.DIMENSION)]
     for terminal in terminals:
         drawing.shapes += canvas.dots(terminal.link.name, np.array([terminal.position[:2]]))
     return drawing
@@ -124,8 +133,13 @@ def _mounts(points: Floats) -> Shape:
     return Shape("dots", [np.unique(points.round(3), axis=0)], palette.MOUNT, title="Mount")
 
 
-def _beams(canvas: Canvas, terminals: list[Terminal]) -> list[Shape]:
-    return [canvas.line(t.link.name, np.array([t.position[:2], t.far_position[:2]])) for t in terminals]
+def _beams(canvas: Canvas, terminals: list[Terminal], drawing: Drawing) -> list[Shape]:
+    starts, ends = positions(terminals)[:, :2], far_positions(terminals)[:, :2]
+    if len(terminals) > _BUSY:
+        stub_m = _STUB_PX * drawing.x.per_pixel
+        ends = starts + (ends - starts) * (stub_m / np.maximum(norm(ends - starts), stub_m))[:, None]
+    runs = np.stack([starts, ends], axis=1)
+    return [canvas.line(terminal.link.name, run) for terminal, run in zip(terminals, runs, strict=True)]
 
 
 def _add_terminals(
@@ -158,7 +172,7 @@ def _add_dimensions(
     drawing: Drawing, labeller: Labeller, stations: list[float], *, row_px: float, unit: str
 ) -> None:
     """A chain of distances, `row_px` above the drawing's lower edge."""
-    pixel_m = (drawing.y.high - drawing.y.low) / drawing.y.pixels
+    pixel_m = drawing.y.per_pixel
     level = drawing.y.low + row_px * pixel_m
     ticks = [np.array([(x, level - 3 * pixel_m), (x, level + 3 * pixel_m)]) for x in stations]
     chain = np.array([(stations[0], level), (stations[-1], level)])

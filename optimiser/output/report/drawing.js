@@ -2,59 +2,16 @@
 
 const LINE_PX = 14;
 const MOST_ZOOM = 20000;
-
-function markerPath(marker, x, y, r) {
-  const at = (dx, dy) => `${(x + dx * r).toFixed(1)} ${(y + dy * r).toFixed(1)}`;
-  switch (marker) {
-    case "square": return `M${at(-0.9, -0.9)}L${at(0.9, -0.9)} ${at(0.9, 0.9)} ${at(-0.9, 0.9)}Z`;
-    case "diamond": return `M${at(0, -1.3)}L${at(1.3, 0)} ${at(0, 1.3)} ${at(-1.3, 0)}Z`;
-    case "triangle": return `M${at(0, -1.3)}L${at(1.2, 0.9)} ${at(-1.2, 0.9)}Z`;
-    case "cross": return `M${at(-1, -1)}L${at(1, 1)}M${at(-1, 1)}L${at(1, -1)}`;
-    default: return `M${at(-1, 0)}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
-  }
-}
-
-function pen(style, solidDots) {
-  if (solidDots && style.marker !== "cross") return { fill: style.colour };
-  const dash = style.dash.length && !solidDots ? style.dash.join(" ") : null;
-  return { stroke: style.colour, "stroke-width": style.width, "stroke-dasharray": dash, fill: style.fill ?? "none" };
-}
-
-function swatch(style) {
-  const line = make("svg:path", { d: style.marker === "cross" ? "" : "M0 8H44", ...pen(style, false) });
-  const dot = make("svg:path", { d: markerPath(style.marker, 22, 8, style.size), ...pen(style, true) });
-  return make("svg:svg", { width: 44, height: 16, "aria-hidden": true }, line, dot);
-}
-
-function ticks(low, high, count, ticked) {
-  const rough = (high - low) / count;
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
-  const digits = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
-  const [first, last] = ticked ? [Math.max(low, ticked[0]), Math.min(high, ticked[1])] : [low, high];
-  const values = [];
-  for (let n = Math.ceil(first / step - 1e-6); n <= last / step + 1e-6; n++) {
-    values.push([n * step, (n * step + 0).toFixed(digits).replace("-", "−")]);
-  }
-  return values;
-}
-
-// The part of a segment near the view. Dashing all of a line that is a million pixels long would stall.
-function clipped([x, y], [u, v], width, height) {
-  let [enter, leave] = [0, 1];
-  for (const [start, change, size] of [[x, u - x, width], [y, v - y, height]]) {
-    const [a, b] = [(-20 - start) / change, (size + 20 - start) / change];
-    enter = Math.max(enter, Math.min(a, b));
-    leave = Math.min(leave, Math.max(a, b));
-  }
-  return enter > leave ? [] : [enter, leave].map((t) => [x + t * (u - x), y + t * (v - y)]);
-}
+const AREA_PER_LABEL_PX = 2500;
+const WIDE_PX = 560;
 
 class View {
   // `onPick` gets the shape that the reader clicks. A `width` other than the drawing's keeps its proportions.
   constructor(drawing, styles, { onPick, chosen, width = drawing.x.pixels }) {
     Object.assign(this, { drawing, styles, onPick, width, chosen });
-    this.height = (drawing.y.pixels * width) / drawing.x.pixels;
+    const natural = drawing.y.pixels;
+    this.height = Math.min(Math.max((natural * width) / drawing.x.pixels, Math.min(natural, 200)), Math.max(natural, 600));
+    this.fit = Math.min(width / drawing.x.pixels, this.height / natural);
     this.left = drawing.y.title ? 58 : 1;
     this.bottom = drawing.x.title ? 38 : 1;
     const box = `${-this.left} -6 ${this.left + width + 12} ${this.height + this.bottom + 6}`;
@@ -65,9 +22,11 @@ class View {
       button("+", "Zoom in", () => this.zoom(2)),
       button("−", "Zoom out", () => this.zoom(0.5)),
       button("Reset", "Reset the view", () => this.reset()));
-    this.node = make("figure", { class: width > 560 ? "wide" : null },
+    const crowded = drawing.labels.some((label) => label.crowded && !label.muted);
+    const more = make("span", { class: "screen" }, " Zoom in for more names.");
+    this.node = make("figure", { class: drawing.x.pixels > WIDE_PX ? "wide" : null },
       make("div", { class: "bar" }, make("strong", {}, drawing.title), tools),
-      this.svg, make("figcaption", {}, drawing.caption));
+      this.svg, make("figcaption", {}, drawing.caption, crowded ? more : ""));
     this.listen();
     this.reset();
   }
@@ -82,7 +41,8 @@ class View {
   // Pixels for each unit of the two axes. The second is negative, because pixels run down.
   get density() {
     const { x, y } = this.drawing;
-    return [(this.scale * this.width) / (x.high - x.low), (-this.scale * this.height) / (y.high - y.low)];
+    const size = this.scale * this.fit;
+    return [(size * x.pixels) / (x.high - x.low), (-size * y.pixels) / (y.high - y.low)];
   }
 
   zoom(factor, [x, y] = [this.width / 2, this.height / 2]) {
@@ -200,18 +160,24 @@ class View {
     return links[0] === link ? "wanted" : "interferer";
   }
 
+  // Labels keep the places that they were given, until a zoom or a choice calls for others.
   labelNodes(pixel) {
     const [nodes, taken] = [[], []];
-    const asPlaced = this.scale === 1 && this.width >= this.drawing.x.pixels;
-    for (const label of this.drawing.labels) {
-      if (label.crowded && this.scale <= 1) continue;
-      const [ax, ay] = pixel(...label.at);
-      const [x, y, half] = [ax + label.offset[0], ay + label.offset[1], label.width_px / 2];
-      const covers = ([u, v, other]) => Math.abs(u - x) < half + other && Math.abs(v - y) < LINE_PX - 1;
-      const outside = x < half - 2 || x > this.width - half + 2 || y < 4 || y > this.height - 4;
-      if (!asPlaced && (outside || taken.some(covers))) continue;
+    const chosen = ({ text }) => text === this.chosen?.link || Boolean(this.chosen?.others.has(text));
+    const labels = this.drawing.labels.filter((label) => !label.crowded || this.scale > 1 || chosen(label));
+    const asPlaced = this.scale === 1 && this.fit === 1 && !labels.some((label) => label.crowded);
+    for (const label of [...labels.filter(chosen), ...labels.filter((each) => !chosen(each))]) {
+      if (label.crowded && taken.length > (this.width * this.height) / AREA_PER_LABEL_PX) continue;
+      const [[ax, ay], half] = [pixel(...label.at), label.width_px / 2];
+      const free = ([x, y]) => x > half - 2 && x < this.width - half + 2 && y > 4 && y < this.height - 4
+        && !taken.some(([u, v, other]) => Math.abs(u - x) < half + other && Math.abs(v - y) < LINE_PX - 1);
+      const sides = label.muted ? [] : [[0, -LINE_PX], [0, LINE_PX], [half + 7, 0], [-half - 7, 0]];
+      const spots = [label.offset, ...sides].map(([dx, dy]) => [ax + dx, ay + dy]);
+      const spot = asPlaced ? spots[0] : spots.find(free);
+      if (!spot) continue;
+      const [x, y] = spot;
       taken.push([x, y, half]);
-      if (label.leader) {
+      if (label.leader && spot === spots[0]) {
         const near = (value, middle, reach) => Math.min(Math.max(value, middle - reach), middle + reach);
         const sideways = Math.abs(ax - x) > half + 8;
         const d = `M${ax} ${ay}L${near(ax, x, half)} ${sideways ? y : near(ay, y, LINE_PX / 2)}`;

@@ -33,7 +33,10 @@ def scores(layout: Layout) -> list[Score]:
     if claims_hold(layout):
         return [_with_bound(claim) for claim in layout.plan.objectives]
     return [
-        Score(_MEANINGS[name][0], _shown(name, _measured(layout, name))) for name in layout.problem.objective
+        Score(_MEANINGS[name][0], _shown(name, _measured(layout, name)))
+        if layout.problem.sites or "separation" not in name
+        else Score(_MEANINGS[name][0], "no sites")
+        for name in layout.problem.objective
     ]
 
 

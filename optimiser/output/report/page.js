@@ -30,7 +30,14 @@ function view(drawing, options = {}) {
   return Object.assign(made.node, { view: made });
 }
 
-const panels = (drawings, options) => make("div", { class: "panels" }, ...drawings.map((d) => view(d, options)));
+// On a narrow screen a wide drawing is redrawn smaller, so that its text keeps its size.
+const screenRoom = () => Math.max(byId("map-view").clientWidth - 70, 280);
+
+function panels(drawings, { room = screenRoom(), ...options } = {}) {
+  const width = ({ x }) => (x.pixels > WIDE_PX ? Math.min(x.pixels, room) : x.pixels);
+  return make("div", { class: "panels" }, ...drawings.map((each) => view(each, { width: width(each), ...options })));
+}
+
 const heading = (item, words) =>
   make("h3", {}, item.name, make("small", {}, ` ${words}`), item.fails ? make("small", { class: "fail" }, "fails") : "");
 
@@ -98,21 +105,19 @@ function showWorking() {
   receivers.focus(receivers.chosen);
 }
 
-// On a narrow screen a wide drawing is redrawn smaller, so that its text keeps its size.
-function drawOverviews(room = byId("map-view").clientWidth - 70, options = {}) {
-  byId("map-view").replaceChildren(view(DATA.map, { width: Math.max(room, 280), ...options }));
-  const width = Math.min(Math.max(room + 58, 280), DATA.graph.x.pixels);
+function drawOverviews(options = {}) {
+  byId("map-view").replaceChildren(view(DATA.map, { width: options.room ?? screenRoom(), ...options }));
   byId("graph-view").replaceChildren(
-    DATA.graph.shapes.length ? view(DATA.graph, { width, ...options }) : make("p", { class: "note" }, DATA.graph.caption));
+    DATA.graph.shapes.length ? panels([DATA.graph], options) : make("p", { class: "note" }, DATA.graph.caption));
 }
 
 // Paper gets everything, whatever is filtered, chosen or zoomed on the screen.
 function fillForPrint() {
-  const plain = { chosen: null };
+  const plain = { chosen: null, room: DATA.map.x.pixels };
   const failing = DATA.receivers.filter((receiver) => !receiver.ok);
   const tightest = DATA.receivers.slice(0, WORKINGS_IN_PRINT).filter((receiver) => receiver.interferers.length);
   const worked = new Set([...failing, ...tightest, receivers.chosen].filter(Boolean));
-  drawOverviews(DATA.map.x.pixels, plain);
+  drawOverviews(plain);
   byId("margin-view").replaceChildren(panels(DATA.margins, plain));
   if (byId("print-length").value === "summary") return;
   const drawn = DATA.sites.filter((site) => site.terminals.length > 1 || site.fails || DATA.sites.length <= 50);

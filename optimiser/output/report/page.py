@@ -21,7 +21,7 @@ from optimiser.output.report.objectives import claims_hold, scores
 from optimiser.output.report.payload import payload
 from optimiser.output.wording import decibels
 
-_SCRIPTS = ("elements.js", "drawing.js", "working.js", "receivers.js", "page.js")
+_SCRIPTS = ("elements.js", "marks.js", "drawing.js", "working.js", "receivers.js", "page.js")
 
 
 def report(problem: Problem, plan: Plan | Result | None, path: str | os.PathLike[str]) -> Verdict:

@@ -28,17 +28,19 @@ function steps(receiver, other) {
   const anglesDb = other.crosstalk_db - densityDb - other.filter_db;
   const step = (title, figure, ...words) =>
     make("li", {}, make("span", {}, title), make("strong", {}, figure), make("p", {}, ...words));
+  const term = (name, db) => make("span", { class: "term" }, make("span", {}, name), `${fixed(db, 2)}\u00a0dB`);
   return make("ol", { class: "steps" },
     step("Penalty allowed", `${receiver.budget_db} dB`,
-      `The wanted link is ${receiver.length_m} m long, and must survive ${fixed(receiver.attenuation_db, 1)} dB of weather.`),
+      `The wanted link is ${receiver.length_m} m long, and must survive ${Number(receiver.attenuation_db.toFixed(2))} dB of weather.`),
     step("Kind of crosstalk", other.case === "A" ? "Case A, interferometric" : "Case B, inter-channel",
       whyCase(receiver, other)),
     step("Crosstalk allowed", `${fixed(other.allowed_crosstalk_db, 2)} dB`,
       `Equation ${equation}, with an extinction ratio of ${receiver.extinction_db} dB${threshold}.`),
     step("Crosstalk found", `${fixed(other.crosstalk_db, 2)} dB`,
-      `Equation 6-3, from ${fixed(other.distance_m, 1)} m away. Filter ratio L: ${fixed(other.filter_db, 2)} dB. `,
-      `Density ratio O = ${other.density_ratio.toPrecision(3)}: ${fixed(densityDb, 2)} dB. `,
-      `θ = ${fixed(other.theta_mrad, 2)} and φ = ${fixed(other.phi_mrad, 2)} mrad: ${fixed(anglesDb, 2)} dB. `,
+      `Equation 6-3, from ${fixed(other.distance_m, 1)} m away:`,
+      term("Filter ratio L", other.filter_db),
+      term(`Density ratio O = ${other.density_ratio.toPrecision(3)}`, densityDb),
+      term(`θ = ${fixed(other.theta_mrad, 2)}, φ = ${fixed(other.phi_mrad, 2)} mrad`, anglesDb),
       "Alone, this pair ", verdictOf(other.ok), "."));
 }
 

@@ -1,0 +1,136 @@
+"""The report's words, and the commands that write documents."""
+
+import json
+import re
+from dataclasses import replace
+
+import pytest
+
+from optimiser import __version__
+from optimiser.errors import InputError
+from optimiser.model.outcome import Objective
+from optimiser.model.result import Result
+from optimiser.output.report.page import report
+from optimiser.readers.problem import load
+from tests.builders import corridor, parallel
+from tests.output.cases import AWKWARD, example_3, on_rails
+
+
+@pytest.fixture
+def words(tmp_path):
+    """The text of a report, as read without its script."""
+
+    def read(problem, plan=None):
+        report(problem, plan, tmp_path / "a.html")
+        page = (tmp_path / "a.html").read_text(encoding="utf-8")
+        return " ".join(re.sub("<[^>]*>", " ", page[page.index("<main>") : page.index("</main>")]).split())
+
+    return read
+
+
+def solved(status="feasible", value=4.2, bound=3.15):
+    """Two links 2.1 m apart on two roofs, as a search might have claimed them."""
+    problem, plan = on_rails(["L1", "L2"])
+    claims = (Objective("separation", value, bound),)
+    return problem, replace(plan, problem_hash=problem.fingerprint(), status=status, objectives=claims)
+
+
+def test_verdict_comes_first_and_the_small_print_is_there(words):
+    problem = example_3()
+    text = words(problem)
+    assert (
+        text.index("Fails: unsafe")
+        < text.index("receiver of L2")
+        < text.index("Objectives")
+        < text.index("Map")
+    )
+    for fact in (problem.fingerprint(), __version__, "IEC 60825-12", "18.75 to 25 dB", "extinction 10 dB"):
+        assert fact in text
+
+
+def test_bounds_are_shown_while_they_hold(words):
+    problem, plan = solved()
+    assert "4.200 m 3.150 m 25 %" in words(problem, plan)
+    result = Result(
+        problem=problem, status="optimal", plan=plan, objectives=(Objective("separation", 4.2, 4.2),)
+    )
+    assert "proved this plan optimal" in words(problem, result)
+    assert "optimal" not in words(problem.replace(budget_db=0.6), result)
+
+
+@pytest.mark.parametrize(
+    "claims",
+    [{"value": 3.6}, {"bound": 5.0}, {"status": "optimal"}],
+    ids=["edited", "bound too high", "unproven"],
+)
+def test_claims_that_do_not_match_the_plan_are_left_out(words, claims):
+    text = words(*solved(**claims))
+    assert "4.200 m" in text and "no longer match" in text
+    assert "Gap" not in text and "optimal" not in text
+
+
+def test_a_plans_own_status_never_makes_it_pass(words):
+    problem, plan = on_rails(["L1", "L2"], spacing_m=0.9)
+    claims = (Objective("separation", 1.8, 1.8),)
+    text = words(
+        problem, replace(plan, problem_hash=problem.fingerprint(), status="optimal", objectives=claims)
+    )
+    assert "Fails: unsafe" in text and "optimal" not in text
+
+
+def test_changes_to_installed_links_are_listed(words):
+    problem, plan = on_rails(["L1", "L2"], channels=2)
+    today = {"from_position": (0, 0.6, 20), "to_position": (400, 2.1, 20), "channel": "c2", "movable": True}
+    text = words(problem.replace(links=(problem.links[0], problem.links[1].model_copy(update=today))), plan)
+    assert "L2: move its terminal at west by 1.500 m. L2: retune from c2 to c1." in text
+
+
+def test_a_problem_without_links_has_nothing_to_report(words):
+    with pytest.raises(InputError, match="no links"):
+        words(load(corridor(0)))
+
+
+@pytest.mark.parametrize(
+    ("command", "output"), [("report", "a.html"), ("export", "a.csv"), ("figure", "a.svg")]
+)
+@pytest.mark.parametrize(("spacing_m", "code"), [(1.7, 0), (1.6, 1)])
+def test_commands_write_the_file_and_exit_with_the_verdict(cli, tmp_path, command, output, spacing_m, code):
+    data = parallel(2, spacing_m)
+    data["links"][0]["name"] = AWKWARD[2]
+    (tmp_path / "p.json").write_text(json.dumps(data))
+    run = cli(command, "p.json", "-o", output)
+    assert run.exit_code == code
+    assert f"Wrote {output}{', marked UNSAFE' * code}." in run.stdout
+    assert "[red]" in (tmp_path / output).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("command", "output", "message"),
+    [
+        ("export", "p.yaml", "would destroy it"),
+        ("export", "plan.yaml", "would destroy it"),
+        ("report", "plan.yaml", "would destroy it"),
+        ("report", "missing/a.html", "folder does not exist"),
+        ("export", "a.pdf", "End it in one of .csv"),
+        ("figure", "a.jpg", "End it in one of .png"),
+    ],
+)
+def test_commands_refuse_an_output_that_they_cannot_or_must_not_write(
+    cli, tmp_path, command, output, message
+):
+    data = parallel(1, 2.0)
+    files = {"p.yaml": json.dumps(data), "plan.yaml": json.dumps({"links": data["links"]})}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    run = cli(command, "p.yaml", "--plan", "plan.yaml", "-o", output)
+    assert run.exit_code == 2 and message in run.stderr
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == files
+
+
+def test_solve_writes_the_report_that_its_plan_file_gives(cli, tmp_path):
+    (tmp_path / "p.json").write_text(json.dumps(corridor(2, rail_m=3)))
+    assert cli("solve", "p.json", "-o", "plan.json", "--report", "a.html").exit_code == 0
+    assert cli("report", "p.json", "--plan", "plan.json", "-o", "b.html").exit_code == 0
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert "proved this plan optimal" in page
+    assert page == (tmp_path / "b.html").read_text(encoding="utf-8")
