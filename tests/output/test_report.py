@@ -12,7 +12,7 @@ from optimiser.model.outcome import Objective
 from optimiser.model.result import Result
 from optimiser.output.report.page import report
 from optimiser.readers.problem import load
-from tests.builders import corridor, parallel
+from tests.builders import corridor, parallel, pinned_link, problem_data
 from tests.output.cases import AWKWARD, example_3, on_rails
 
 
@@ -134,3 +134,26 @@ def test_solve_writes_the_report_that_its_plan_file_gives(cli, tmp_path):
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert "proved this plan optimal" in page
     assert page == (tmp_path / "b.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "ends",
+    [
+        [((0, 0, 0), (0, 0, 50)), ((2, 0, 0), (2, 0, 50))],
+        [((0, 0, 9), (3, 0, 9)), ((3, 1, 9), (0, 1, 9))],
+        [((0, 0, 9), (400, 0, 9))] * 2,
+        [((0, 0, 9), (400, 0, 9)), ((0, 0, 10), (-400, 0, 9))],
+        [((5e5, 4e6, 9), (5e5, 4.001e6, 9)), ((5e5 + 2, 4e6, 9), (5e5 + 2, 4.001e6, 9))],
+    ],
+    ids=["upright", "within one roof", "coincident", "back to back on a mast", "far from zero"],
+)
+def test_odd_layouts_are_drawn(tmp_path, ends):
+    links = [pinned_link(f"{'long name ' * 15}{n}", *pair) for n, pair in enumerate(ends)]
+    report(load(problem_data(links)), None, tmp_path / "a.html")
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    data = json.loads(re.search('type="application/json">(.*?)</script>', page)[1])
+    drawings = [drawing for part in data["sites"] + data["corridors"] for drawing in part["drawings"]]
+    assert sum(len(site["terminals"]) for site in data["sites"]) == 4
+    for drawing in (data["map"], data["graph"], *data["margins"], *drawings):
+        assert all(drawing[axis]["low"] < drawing[axis]["high"] for axis in "xy")

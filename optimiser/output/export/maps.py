@@ -70,7 +70,7 @@ def as_kml(layout: Layout) -> bytes:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _add(root, "Document")
     _add(document, "name", layout.marked_title)
-    _add(document, "description", f"This plan: {layout.standing}.")
+    _add(document, "description", f"Verdict: {layout.standing}.")
     canvas = Canvas(layout)
     colours = {
         link: palette.FAILING if link in layout.faults else canvas.style(link).colour for link in layout.links

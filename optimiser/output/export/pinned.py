@@ -45,7 +45,7 @@ def as_pinned_yaml(layout: Layout) -> str:
     if "buildings" in data:
         data["buildings"] = data.pop("buildings")
     header = (
-        f"# This plan: {layout.standing}.\n"
+        f"# As exported: {layout.standing}.\n"
         "# Every link is pinned. Add new links without pins. To let a link change, give it `movable: true`.\n"
     )
     return header + yaml.dump(

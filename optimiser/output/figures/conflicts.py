@@ -105,7 +105,7 @@ def _arranged(graph: nx.Graph, order: list[str]) -> dict[str, Floats]:
     parts = [sorted(part, key=rank.__getitem__) for part in nx.connected_components(graph)]
     parts.sort(key=lambda part: (-len(part), rank[part[0]]))
     row_width = 1.3 * math.sqrt(len(graph))
-    places = {}
+    places: dict[str, Floats] = {}
     left = top = row_height = 0.0
     for part in parts:
         side = math.sqrt(len(part))

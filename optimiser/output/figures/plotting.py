@@ -56,7 +56,7 @@ def plot(heading: str, drawings: Sequence[Drawing], legend: Mapping[str, Style],
     with mpl.rc_context(_settings()):
         figure = _Picture(figsize=(width / _DPI, height / _DPI), dpi=_DPI, facecolor="white")
         colour = palette.INK if ok else palette.FAILING
-        figure.text(12 / width, 1 - 20 / height, printable(heading), weight="bold", size=11, color=colour)
+        figure.text(12 / width, 1 - 20 / height, printable(heading), size=12, color=colour)
         left = 0.0
         for drawing, lines, span in zip(drawings, captions, widths, strict=True):
             bottom = height - _HEADING_PX - _TOP_PX - drawing.y.pixels
