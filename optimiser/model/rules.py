@@ -102,7 +102,7 @@ def _channel_slips(draft: Draft, path: KeyPath, link: "Link", pin: ChannelChoice
 
 def _offers(listed: Sequence[ChannelChoice] | None, pin: ChannelChoice, duplex: bool) -> bool:
     if listed is None:
-        return isinstance(pin, str)
+        return True
     if not duplex:
         return any(pin in _names(choice) for choice in listed)
     return pin in listed or (not isinstance(pin, str) and pin[::-1] in listed)

@@ -68,15 +68,12 @@ def as_faults(slips: Iterable[Slip], locate: Callable[[KeyPath, str, str], Fault
 
 def key_text(path: KeyPath) -> str:
     """A key path as users read it: links[2].channel."""
-    steps = (
-        f"[{step}]" if isinstance(step, int) else f".{step if _is_plain(step) else shown(step)}"
-        for step in path
-    )
+    steps = (f"[{step}]" if isinstance(step, int) else f".{_plain(step)}" for step in path)
     return "".join(steps).removeprefix(".")
 
 
-def _is_plain(key: str) -> bool:
-    return key.isprintable() and 0 < len(key) <= 60
+def _plain(key: str) -> str:
+    return key if key.isprintable() and 0 < len(key) <= 60 else shown(key)
 
 
 def shown(value: Any) -> str:
@@ -113,7 +110,7 @@ def suggestion(word: str, options: Collection[str], otherwise: str = "") -> str:
         return f"Did you mean {near!r}?"
     if not options or (otherwise and len(options) > _MOST_LISTED):
         return otherwise
-    return f"Use one of: {', '.join(islice(options, 30))}."
+    return f"Use one of: {', '.join(map(_plain, islice(options, 30)))}."
 
 
 def unknown(path: KeyPath, kind: str, name: str, known: Collection[str], otherwise: str) -> Slip:

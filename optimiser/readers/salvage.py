@@ -26,7 +26,9 @@ def salvage(data: dict[str, Any], faulty: Collection[KeyPath]) -> Draft:
         parts[section] = {}
         if (section,) not in spoilt and isinstance(entries, dict):
             names[section] = dict.fromkeys(map(tidy_name, entries))
-            if valid := {name: entry for name, entry in entries.items() if (section, name) not in spoilt}:
+            # Pydantic garbles an unprintable name in an error's path, so it would not be found in `spoilt`.
+            sound = (name for name in entries if name.isprintable() and (section, name) not in spoilt)
+            if valid := {name: entries[name] for name in sound}:
                 parts[section] = _reader(section).validate_python(valid)
     if not isinstance(data.get("links", []), list):
         spoilt.add(("links",))

@@ -119,6 +119,11 @@ def _likely_code_page(content: bytes) -> str:
     sample = b"\n".join(lines[:500])
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[\x81-\x9f].[\x81-\x90]", sample):
         return "cp1252"
+    # A few Cyrillic words defeat the detector too. Their letters are the last 64 bytes, lower case last.
+    high = [byte for byte in sample if byte >= 0x80]
+    letters, lower = sum(byte >= 0xC0 for byte in high), sum(byte >= 0xE0 for byte in high)
+    if len(high) < 200 and letters >= 0.9 * len(high) and lower >= 0.6 * len(high):
+        return "cp1251"
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()

@@ -38,6 +38,8 @@ def parse_yaml(text: str, document: Document) -> None:
         raise InputError(Fault(f"{control[0]!r} is a control character", "Delete it.", document.file, line))
     if "\xa0" in text:
         text = _PASTED_SPACES.sub(lambda spaces: " " * len(spaces[0]), text)
+    # Only a key that is missing from the top level has no place of its own.
+    document.find_line = lambda _: 1
     try:
         document.data = _Builder(text, document).build()
     except yaml.MarkedYAMLError as error:
