@@ -43,8 +43,8 @@ def notation_of(sheet: Sheet, form: SheetFile, numeric: Iterable[Cell]) -> Notat
 def read_cell(cell: Cell, kind: Kind, notation: Notation, unit_m: float = 1.0) -> Any:
     """The cell's value, or None if it is blank. ValueError holds the cause and the cure."""
     if kind == "name":
-        # A long name is often broken over two lines of its cell.
-        return re.sub(r"\s*[\n\t]\s*", " ", cell_text(cell)) or None
+        # Names are broken over two lines of a cell, or pasted with no-break spaces.
+        return re.sub(r"\s*[\n\t\xa0]\s*", " ", cell_text(cell)) or None
     if kind == "lat" or kind == "lon":
         return None if _is_blank(cell) else degrees(cell, kind)
     if _is_blank(cell):

@@ -128,8 +128,9 @@ def choose_headings(
     unused = [cell_text(cell) for index, cell in enumerate(cells) if index not in used]
     unused = [text for text in unused if squeeze(text) not in ignored]
     absent = {key: column for key, column in columns.items() if key not in chosen}
+    known = {heading.text for headings in header.matches.values() for heading in headings}
     for text in unused:
-        if meant := _near_miss(squeeze(text), absent):
+        if text not in known and (meant := _near_miss(squeeze(text), absent)):
             cure = f"If it is {meant}, rename it or name it under columns:. If not, list it under ignore:."
             faults.append(
                 sheet.fault(row, text, "this heading is not known, but is close to one that is", cure)

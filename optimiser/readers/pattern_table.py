@@ -30,7 +30,8 @@ def read_pattern(document: Document, path: KeyPath, value: Any) -> list[list[flo
         message = f"the pattern could be on sheet {some(sheet.name for sheet in sheets)}"
         raise InputError(document.locate(path, message, "Write {file: ..., sheet: NAME}."))
     lines = _without_margin(sheets[0].lines) if sheets else []
-    first = next((index for index, (_, cells) in enumerate(lines) if _is_data(cells)), None)
+    data = (index for index, (_, cells) in enumerate(lines) if len(cells) > 1 and _is_number(cells[0]))
+    first = next(data, None)
     if first is None:
         cure = "Give two columns: the angle off axis in mrad, and the level in dB."
         raise InputError(Fault("the table has no rows of numbers", cure, str(file)))
@@ -60,8 +61,8 @@ def _without_margin(lines: list[Line]) -> list[Line]:
     return [(row, cells[margin:] if cells[0] == "" else cells) for row, cells in lines]
 
 
-def _is_data(cells: list[Cell]) -> bool:
-    return len(cells) > 1 and any(re.fullmatch(r"[-+−]?[\d.,]+(e[-+]?\d+)?", str(cell)) for cell in cells[:1])
+def _is_number(cell: Cell) -> bool:
+    return re.fullmatch(r"[-+−]?[\d.,]+([eE][-+]?\d+)?", str(cell)) is not None
 
 
 def _angle_unit_mrad(sheet: Sheet, line: Line) -> float:
@@ -69,6 +70,8 @@ def _angle_unit_mrad(sheet: Sheet, line: Line) -> float:
     if len(cells) < 2:
         return 1.0
     angle, level = (cell_text(cell).lower() for cell in cells[:2])
+    if _is_number(level):
+        raise InputError(sheet.fault(row, "", f"{angle!r} is not an angle", "Mend or remove the row."))
     if "db" in angle or re.search(r"dbm|%|linear|\b[mµu]?w\b", level):
         cure = "Put the angle first, and the level second, in dB from the level on the axis."
         raise InputError(sheet.fault(row, "", f"the columns are {angle!r} and {level!r}", cure))
