@@ -1,0 +1,161 @@
+"""`capacity`: how many more links fit between two sites."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import count, islice
+from typing import Any
+
+from optimiser.checker.judge import check
+from optimiser.limits import MAX_LINKS
+from optimiser.model.outcome import Status
+from optimiser.model.plan import Plan
+from optimiser.model.problem import Link, Problem
+from optimiser.model.result import link_records
+from optimiser.queries.arguments import named, refused, require_problem
+from optimiser.queries.packing import most_links
+from optimiser.queries.solve import DEFAULT_TIME_LIMIT_S
+from optimiser.queries.trials import Trials
+
+
+@dataclass(frozen=True, kw_only=True)
+class Capacity:
+    """`count` more links fit, and it is proven that no more than `upper_bound` can.
+
+    `problem` has the `added` links, and `plan` passes `check` on it. The status is "optimal" when the two
+    figures meet. Without a plan it is "infeasible" or "unknown", and speaks of the links already there.
+    """
+
+    status: Status
+    count: int
+    upper_bound: int
+    added: tuple[str, ...] = field(repr=False)
+    problem: Problem = field(repr=False)
+    plan: Plan | None = field(repr=False)
+    warnings: tuple[str, ...] = ()
+    interrupted: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `capacity --json` prints."""
+        return {
+            "version": 1,
+            "status": self.status,
+            "interrupted": self.interrupted,
+            "count": self.count,
+            "upper_bound": self.upper_bound,
+            "added": list(self.added),
+            "warnings": list(self.warnings),
+            "links": link_records(self.problem, self.plan.links if self.plan else ()),
+        }
+
+
+def capacity(
+    problem: Problem,
+    *,
+    from_site: str | None = None,
+    to_site: str | None = None,
+    equipment: str | None = None,
+    duplex: bool = True,
+    attenuation_db: float | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT_S,
+    seed: int = 0,
+    workers: int | None = None,
+) -> Capacity:
+    """The most links of one kind that can be added between two sites.
+
+    The problem's own links keep their pins, and are otherwise free to make room. The sites and the equipment
+    may be left out where there is no choice. Without `attenuation_db`, the new links take the most that a
+    link between these sites states, or else the problem's weather. Ctrl-C returns the best so far.
+    """
+    require_problem(problem)
+    trials = Trials.within(time_limit, seed, workers)
+    from_site, to_site = _sites(problem, from_site, to_site)
+    notes = []
+    alongside = (link for link in problem.links if {link.from_, link.to} == {from_site, to_site})
+    stated_db = [link.attenuation_db for link in alongside if link.attenuation_db is not None]
+    if attenuation_db is None and stated_db:
+        attenuation_db = max(stated_db)
+        notes.append(f"The new links take attenuation_db {attenuation_db:g} from the links already there.")
+    template = Link(
+        name="new",
+        from_=from_site,
+        to=to_site,
+        equipment=named("equipment", "equipment", equipment, problem.equipment),
+        duplex=duplex,
+        attenuation_db=attenuation_db,
+    )
+    taken = {link.name for link in problem.links}
+
+    def grown(added: int) -> Problem:
+        names = (name for number in count(1) if (name := f"new{number}") not in taken)
+        links = (template.model_copy(update={"name": name}) for name in islice(names, added))
+        return problem.replace(links=(*problem.links, *links))
+
+    bracket = _Bracket(trials, grown, most_links(problem, template), MAX_LINKS - len(problem.links))
+    with trials.until_interrupted():
+        bracket.narrow()
+    fitted = grown(max(bracket.fits, 0))
+    return Capacity(
+        status=bracket.status,
+        count=max(bracket.fits, 0),
+        upper_bound=max(bracket.bound, 0),
+        added=tuple(link.name for link in fitted.links[len(problem.links) :]),
+        problem=fitted,
+        plan=bracket.plan,
+        warnings=(*notes, *(check(fitted, bracket.plan).warnings if bracket.plan else problem.warnings)),
+        interrupted=trials.interrupted,
+    )
+
+
+def _sites(problem: Problem, from_site: str | None, to_site: str | None) -> tuple[str, str]:
+    if len(problem.sites) < 2:
+        raise refused("sites", "the problem has fewer than two sites", "Add the sites and their mounts.")
+    if len(problem.sites) == 2 and from_site is None:
+        from_site = next(site for site in problem.sites if site != to_site)
+    from_site = named("from_site", "site", from_site, problem.sites)
+    if to_site == from_site:
+        raise refused("to_site", "both ends are on one site", "Name two different sites.")
+    return from_site, named("to_site", "site", to_site, [site for site in problem.sites if site != from_site])
+
+
+class _Bracket:
+    """Closes in on the capacity. Taking a link away never hurts, so a proof for n holds for all above n."""
+
+    def __init__(self, trials: Trials, grown: Callable[[int], Problem], bound: int, most_tried: int) -> None:
+        self._trials, self._grown, self._most_tried = trials, grown, most_tried
+        self.fits, self.bound = -1, bound
+        self.plan: Plan | None = None
+
+    @property
+    def status(self) -> Status:
+        if self.plan is None:
+            return "infeasible" if self.bound < 0 else "unknown"
+        return "optimal" if self.fits == self.bound else "feasible"
+
+    def narrow(self) -> None:
+        """Climb in growing strides, then spend the time on one more link and on the bound by turns."""
+        trials = self._trials
+        if not self._try(0, trials.left_s) or self.plan is None:
+            return
+        stride, ceiling = 1, self._most_tried
+        while trials.left_s and self.fits < (ceiling := min(ceiling, self.bound)):
+            added = min(self.fits + stride, ceiling)
+            self._try(added, trials.left_s / 20)
+            stride, ceiling = (2 * stride, ceiling) if self.fits == added else (1, added - 1)
+        undecided = 0
+        while trials.left_s and self.fits < min(self.bound, self._most_tried):
+            if self._try(self.fits + 1, max(trials.left_s / 2, 1)):
+                continue
+            # The further above the capacity, the easier the proof.
+            low = max(undecided, self.fits + 1)
+            added = min((low + self.bound + 1) // 2, 2 * low, self._most_tried)
+            if added > low and not self._try(added, trials.left_s / 3):
+                undecided = added
+
+    def _try(self, added: int, seconds: float) -> bool:
+        """Whether the search settled if this many fit."""
+        outcome = self._trials.run(self._grown(added), seconds, start=self.plan)
+        if outcome.plan is not None:
+            self.fits, self.plan = added, outcome.plan
+        elif outcome.status == "infeasible":
+            self.bound = added - 1
+        return outcome.status != "unknown"

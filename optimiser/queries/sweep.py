@@ -1,0 +1,101 @@
+"""`sweep`: how the least spacing follows one figure."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any, Unpack
+
+from optimiser.model.problem import Problem
+from optimiser.model.slips import suggestion
+from optimiser.queries.arguments import number, refused
+from optimiser.queries.row import RowOptions, row_problem
+from optimiser.queries.separation import Separation, least_spacing
+
+MOST_VALUES = 1000
+# Each figure that can be swept, as people call it and with its unit.
+FIGURES = {
+    "length_m": ("length", "m"),
+    "budget_db": ("budget", "dB"),
+    "pointing_error_mrad": ("pointing error", "mrad"),
+    "divergence_mrad": ("divergence", "mrad"),
+    "attenuation_db": ("attenuation", "dB"),
+}
+_ON_DATASHEET = ("pointing_error_mrad", "divergence_mrad")
+_FLAT = (
+    "The weather does not set this spacing. Fog only favours a nearer interferer (see other_length_m), "
+    "and a nearer parallel link is also seen at wider angles."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep:
+    """`points` holds a full answer for each of `values`."""
+
+    over: str
+    values: tuple[float, ...]
+    points: tuple[Separation, ...] = field(repr=False)
+    warnings: tuple[str, ...]
+
+    @property
+    def separations_m(self) -> tuple[float | None, ...]:
+        """The spacing for each value; None where no spacing is enough."""
+        return tuple(point.separation_m for point in self.points)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `sweep --json` prints."""
+        points = [
+            {
+                self.over: value,
+                "separation_m": point.separation_m,
+                "width_m": point.width_m,
+                "limited_by": point.limited_by,
+            }
+            for value, point in zip(self.values, self.points, strict=True)
+        ]
+        return {"version": 1, "over": self.over, "points": points, "warnings": list(self.warnings)}
+
+
+def sweep(
+    problem: Problem | None = None, *, over: str, values: Iterable[float], **options: Unpack[RowOptions]
+) -> Sweep:
+    """`separation` for each of `values` of one figure. `options` are the arguments of `separation`.
+
+    `over` is length_m, budget_db, pointing_error_mrad, divergence_mrad or attenuation_db.
+    """
+    if unknown := options.keys() - RowOptions.__annotations__.keys():
+        raise TypeError(f"sweep() got an unexpected keyword argument {min(unknown)!r}")
+    figure = figure_key(over)
+    if isinstance(values, str):
+        raise refused("values", "this is text", "Give a list of numbers.")
+    numbers = tuple(number("values", value, 0, 1e6) for value in islice(values, MOST_VALUES + 1))
+    if not 0 < len(numbers) <= MOST_VALUES:
+        raise refused("values", "there are none, or too many", f"Give 1 to {MOST_VALUES:,} values.")
+    # Every row is built first, so that a bad value is refused before any work is done.
+    rows = [row_problem(problem, _with(options, figure, value)) for value in numbers]
+    if figure == "divergence_mrad" and any(kind.beam_pattern for kind in rows[0].equipment.values()):
+        message = "the equipment's measured beam_pattern does not follow its divergence"
+        raise refused("over", message, "Sweep another figure, or remove the curve.")
+    points = tuple(map(least_spacing, rows))
+    warnings = [warning for point in points for warning in point.verdict.warnings]
+    spacings_m = {point.separation_m and round(point.separation_m, 3) for point in points}
+    if figure == "attenuation_db" and len(spacings_m) == 1 < len(set(numbers)):
+        warnings.append(_FLAT)
+    return Sweep(over=figure, values=numbers, points=points, warnings=tuple(dict.fromkeys(warnings)))
+
+
+def figure_key(over: str) -> str:
+    """The figure's key, which may be written with hyphens or without its unit."""
+    word = str(over).strip().lower().replace("-", "_")
+    for key in FIGURES:
+        if word in (key, key.rpartition("_")[0]):
+            return key
+    raise refused("over", f"{over!r} cannot be swept", suggestion(word, FIGURES))
+
+
+def _with(options: RowOptions, figure: str, value: float) -> RowOptions:
+    change: Any = {figure: value}
+    if figure in _ON_DATASHEET:
+        change = {"datasheet": {**(options.get("datasheet") or {}), **change}}
+    changed = options.copy()
+    changed.update(change)
+    return changed

@@ -1,0 +1,160 @@
+"""`separation` against G.640's reference values, and against `check` on rows built here."""
+
+import json
+import random
+
+import pytest
+
+import optimiser
+from tests.builders import STANDARD, cwdm, parallel, pinned_link, problem_data
+
+FLAGS = (
+    *("--length-m", 400, "--power-mw", "5,8", "--divergence-mrad", 4, "--acceptance-mrad", 5),
+    *("--extinction-db", 8.2, "--pointing-error-mrad", 1),
+)
+
+
+def standard(**settings):
+    return optimiser.load(problem_data([], channels=2, **settings))
+
+
+@pytest.mark.parametrize(
+    ("options", "expected_m", "case"),
+    [
+        ({}, 1.660, "A"),
+        ({"datasheet": {"threshold": "optimised"}}, 1.603, "A"),
+        ({"channels": "c1,c2"}, 1.164, "B"),
+        ({"links": 3}, 1.764, "A"),
+        ({"links": 30}, 1.764, "A"),
+        ({"links": 3, "aggregation": "pairwise"}, 1.660, "A"),
+    ],
+)
+def test_reference_values(options, expected_m, case):
+    answer = optimiser.separation(standard(), length_m=400, **options)
+    assert round(answer.separation_m, 3) == expected_m
+    assert answer.limited_by == "crosstalk"
+    assert answer.receiver.interferers[0].case == case
+
+
+def test_working_of_example_1():
+    worst = optimiser.separation(datasheet=STANDARD, length_m=400).receiver.interferers[0]
+    assert worst.theta_mrad == pytest.approx(3.15, abs=0.005)
+    assert worst.allowed_crosstalk_db == pytest.approx(-33.30, abs=0.005)
+
+
+def random_equipment(rng):
+    least_mw, divergence = rng.uniform(1, 20), rng.uniform(0.5, 10)
+    figures = {
+        "power_mw": {"min": least_mw, "max": least_mw * rng.uniform(1, 3)},
+        "divergence_mrad": divergence,
+        "acceptance_mrad": rng.uniform(0.5, 12),
+        "extinction_db": rng.uniform(5, 15),
+        "pointing_error_mrad": rng.uniform(0, 2),
+        "bandwidth_ghz": 1.25,
+        "housing_m": rng.uniform(0.05, 0.8),
+    }
+    extras = {
+        "min_divergence_mrad": divergence / 2,
+        "angles_at": "50%",
+        "threshold": "optimised",
+        "source": "led",
+        "aperture_m": rng.uniform(0.05, 1),
+        "filter": {"rejection": [[0, 0], [6.5, 0], [13.5, rng.uniform(5, 40)]]},
+        "beam_pattern": [[0, 0], [2, -9], [3, -35], [4, -28], [6, -45]],
+        "acceptance_pattern": [[0, 0], [2.5, -1], [3.5, -20], [5, -40]],
+    }
+    return figures | {key: value for key, value in extras.items() if rng.random() < 0.25}
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_answer_passes_check_and_3_mm_less_fails(seed):
+    rng = random.Random(seed)
+    kinds = {name: random_equipment(rng) for name in "ab"[: rng.randint(1, 2)]}
+    data = {
+        "channels": cwdm(3),
+        "equipment": kinds,
+        "budget_db": rng.uniform(0.1, 2),
+        "aggregation": rng.choice(["cumulative", "pairwise"]),
+        "mounting_error_m": rng.choice([0, 0.02]),
+        "weather": {"visibility_m": rng.uniform(60, 2000)},
+    }
+    count, duplex = rng.randint(2, 7), rng.random() < 0.7
+    channels = list(cwdm(rng.randint(1, 3)))
+    lengths_m = [rng.uniform(30, 1500) for _ in range(rng.randint(1, 2))]
+    spacing_m = optimiser.separation(
+        optimiser.load(data),
+        equipment=list(kinds),
+        length_m=lengths_m[0],
+        other_length_m=lengths_m[-1],
+        links=count,
+        channels=channels,
+        duplex=duplex,
+    ).separation_m
+
+    def passes(gap_m):
+        # Stacked upwards and running north, unlike the row that `separation` builds.
+        links = [
+            pinned_link(f"n{n}", (7, -lengths_m[n % len(lengths_m)], 20 + n * gap_m), (7, 0, 20 + n * gap_m))
+            | {"equipment": list(kinds)[n % len(kinds)], "channel": channels[n % len(channels)]}
+            | {"duplex": duplex, "attenuation_db": None}
+            for n in range(count)
+        ]
+        return optimiser.check(optimiser.load({**data, "links": links})).ok
+
+    assert passes(spacing_m)
+    assert not passes(spacing_m - 0.003)
+
+
+def test_housings_or_apertures_set_the_spacing_of_short_links():
+    answer = optimiser.separation(standard(), length_m=40)
+    assert (answer.separation_m, answer.limited_by) == (0.3, "housing")
+    assert answer.crosstalk_m == pytest.approx(0.166, abs=0.001)
+    answer = optimiser.separation(standard(), length_m=40, datasheet={"aperture_m": 0.5})
+    assert (answer.separation_m, answer.limited_by) == (0.4, "aperture")
+
+
+def test_equipment_with_only_pairs_shares_its_first_pair():
+    problem = standard(optics={"channels": [["c1", "c2"]]})
+    assert round(optimiser.separation(problem, length_m=400).separation_m, 3) == 1.660
+    assert round(optimiser.separation(problem, length_m=400, channels="c1/c2,c2/c1").separation_m, 3) == 1.164
+
+
+def test_no_spacing_is_enough_under_a_level_curve(cli, tmp_path):
+    floor = [[0, 0], [2, -10], [4, -10]]
+    data = problem_data([], optics={"beam_pattern": floor, "acceptance_pattern": floor})
+    (tmp_path / "p.json").write_text(json.dumps(data))
+    shown = cli("separation", "p.json", "--length-m", 400)
+    assert shown.exit_code == 1 and "No spacing is enough" in shown.stdout
+    assert json.loads(cli("separation", "p.json", "--length-m", 400, "--json").stdout)["separation_m"] is None
+
+
+def test_command_rounds_up_for_people_and_not_in_json(cli, tmp_path):
+    shown = cli("separation", *FLAGS)
+    assert shown.exit_code == 0 and shown.stderr == ""
+    assert "at least 1.661 m" in shown.stdout and "case A" in shown.stdout and "θ 3.15" in shown.stdout
+    (tmp_path / "p.json").write_text(json.dumps(parallel(2, 1, channels=2)))
+    words = ("p.json", "--equipment", "standard", "--length-m", 400, "--channels", "c1,c2", "--json")
+    assert round(json.loads(cli("separation", *words).stdout)["separation_m"], 3) == 1.164
+
+
+def test_a_filter_from_flags_leaves_only_links_two_apart_to_fear(cli):
+    words = ("--links", 3, "--channels", "cwdm1531,cwdm1551", "--rejection", "0:0,6.5:0,13.5:90", "--json")
+    assert json.loads(cli("separation", *FLAGS, *words).stdout)["width_m"] == pytest.approx(1.660, abs=0.001)
+
+
+@pytest.mark.parametrize(
+    ("words", "told"),
+    [
+        (("--length-m", 400), "--divergence-mrad"),
+        (FLAGS[2:], "length is missing"),
+        ((*FLAGS, "--length-m", "nan"), "length_m"),
+        ((*FLAGS, "--links", 1), "links"),
+        ((*FLAGS, "--power-mw", 5), "MIN,MAX"),
+        ((*FLAGS, "--channels", "cwdm1532"), "Did you mean 'cwdm1531'"),
+        ((*FLAGS, "--equipment", "standard"), "no figures"),
+        ((*FLAGS, "--rejection", "30"), "rejection"),
+    ],
+)
+def test_bad_arguments_are_refused(cli, words, told):
+    refusal = cli("separation", *words)
+    assert refusal.exit_code == 2 and told in refusal.stderr
