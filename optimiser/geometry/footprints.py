@@ -18,6 +18,7 @@ Corners = Sequence[Sequence[float]] | Floats
 # Right angles stay square, which keeps the walls few; sharper corners are cut this many margins out.
 _MITRE_LIMIT = 1.5
 _ROUNDING_M = 1e-8
+_SPECK_M2 = 1e-8
 
 
 def footprint(outline: Corners, holes: Sequence[Corners] = ()) -> Shape:
@@ -38,8 +39,8 @@ def _enclosed(ring: Corners) -> Shape:
 
 
 def polygons(shape: Shape) -> list[Shape]:
-    """The separate areas of a shape."""
-    return [part for part in shapely.get_parts(shape) if part.area > 0]
+    """The separate areas of a shape, without the specks that rounding leaves."""
+    return [part for part in shapely.get_parts(shape) if part.area > _SPECK_M2]
 
 
 def _offset(shapes: Shapes, distance_m: float) -> Shapes:

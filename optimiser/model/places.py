@@ -1,8 +1,10 @@
 """The map around a problem: its origin, its buildings and the roofs that offer mounts."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 from optimiser.model.base import Coordinate, Frozen, Heights, Name, NonNegative, Outline, Positive
+from optimiser.model.slips import Slip
 from optimiser.model.values import Range
 
 
@@ -21,6 +23,14 @@ class Building(Frozen):
     holes: tuple[Outline, ...] = ()
     height_m: NonNegative
     ground_m: Coordinate = 0.0
+
+    def _slips(self) -> Iterator[Slip]:
+        east, north = self.outline[0]
+        offsets = [(x - east, y - north) for x, y in self.outline if (x, y) != (east, north)]
+        if all(x * offsets[0][1] == y * offsets[0][0] for x, y in offsets):
+            yield Slip(
+                ("outline",), "the corners are in a line, so they would block nothing", "Give it a width."
+            )
 
 
 class Roof(Frozen):

@@ -13,7 +13,6 @@ from optimiser.arrays import Floats
 from optimiser.errors import Fault, InputError
 from optimiser.geometry.footprints import footprint, polygons
 from optimiser.geometry.globe import LatLon, to_local
-from optimiser.limits import MAX_BUILDINGS
 from optimiser.readers.archives import is_archive
 from optimiser.readers.document import Document, Place
 from optimiser.readers.features import Feature, MapData
@@ -55,9 +54,6 @@ def read_map(document: Document) -> BuildingMap:
     features = [feature for feature in data.features if any(len(rings[0]) for rings in feature.polygons)]
     if not features:
         raise InputError(Fault("the map has no polygons", "Export the buildings' outlines.", file))
-    if len(features) > MAX_BUILDINGS:
-        message = f"the map has more than the limit of {MAX_BUILDINGS:,} buildings"
-        raise InputError(Fault(message, "Cut it down to the area being planned.", file))
     if others := len(data.features) - len(features):
         message = f"{others} of the map's {len(data.features)} features have no outline, and block nothing"
         document.warn(_PATH, message, "Give any that stand in the way as obstacles.")

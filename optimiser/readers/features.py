@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from optimiser.arrays import Floats
+from optimiser.errors import Fault, InputError
+from optimiser.limits import MAX_BUILDINGS
 
 
 @dataclass
@@ -26,3 +28,10 @@ class MapData:
 
     features: list[Feature]
     crs: str | None = None
+
+
+def refuse_too_many(count: int, file: str) -> None:
+    """Raise if a map has more features than a problem may have buildings."""
+    if count > MAX_BUILDINGS:
+        message = f"the map has more than the limit of {MAX_BUILDINGS:,} features"
+        raise InputError(Fault(message, "Cut it down to the area being planned.", file))

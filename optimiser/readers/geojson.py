@@ -8,7 +8,7 @@ import numpy as np
 from optimiser.arrays import Floats
 from optimiser.errors import Fault, InputError
 from optimiser.readers.document import Document
-from optimiser.readers.features import Feature, MapData
+from optimiser.readers.features import Feature, MapData, refuse_too_many
 from optimiser.readers.json_syntax import parse_json
 
 _NO_AREA = ("Point", "MultiPoint")
@@ -25,6 +25,7 @@ def parse_geojson(text: str, file: str) -> MapData:
     if not isinstance(entries, list):
         message = "this is not GeoJSON: it has no FeatureCollection with a list of features"
         raise InputError(Fault(message, _EXPORT_AGAIN, file))
+    refuse_too_many(len(entries), file)
     features = []
     for number, entry in enumerate(entries, 1):
         try:

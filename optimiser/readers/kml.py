@@ -10,7 +10,9 @@ from optimiser.arrays import Floats
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_NESTING
 from optimiser.readers.archives import refuse_entities, unpack
-from optimiser.readers.features import Feature, MapData
+from optimiser.readers.features import Feature, MapData, refuse_too_many
+
+_MAX_ELEMENTS = 1_500_000
 
 
 def parse_kmz(content: bytes, file: str) -> MapData:
@@ -38,7 +40,12 @@ def parse_kml(xml: str | bytes, file: str, *, first_number: int = 1) -> MapData:
 
 def _tree(xml: str | bytes, file: str) -> tuple[Element, dict[Element, int]]:
     """Tags lose their prefixes, since real files use several namespaces and often fail to declare them."""
-    refuse_entities(xml.encode() if isinstance(xml, str) else xml, file)
+    content = xml.encode() if isinstance(xml, str) else xml
+    refuse_entities(content, file)
+    refuse_too_many(content.count(b"<Placemark"), file)
+    if content.count(b"<") - content.count(b"</") > _MAX_ELEMENTS:
+        message = f"the map has more than the limit of {_MAX_ELEMENTS:,} XML elements"
+        raise InputError(Fault(message, "Cut it down to the area being planned.", file))
     builder, parser = TreeBuilder(), expat.ParserCreate()
     lines: dict[Element, int] = {}
     opened: list[str] = []

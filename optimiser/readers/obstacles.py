@@ -1,12 +1,13 @@
 """Obstacles written in the problem file, as more buildings."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from optimiser.errors import Fault, InputError
 from optimiser.model.places import Building
-from optimiser.model.slips import suggestion
-from optimiser.readers.document import Document, KeyPath, Place
+from optimiser.model.slips import key_text, suggestion
+from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.forms import Obstacle
 from optimiser.readers.references import read_form
 
@@ -19,20 +20,24 @@ def add_obstacles(document: Document, obstacles: Any) -> None:
         cure = "Write each as - {id: ..., outline: ..., height_m: ...}."
         raise InputError(document.locate(("obstacles",), "a list is needed", cure))
     buildings = list(document.data.get("buildings") or ())
+    mapped = {str(_field(building, "id")) for building in buildings}
+    raised = any(_field(building, "ground_m") not in (None, 0, "0") for building in buildings)
     faults: list[Fault] = []
     for index, value in enumerate(obstacles):
         path = ("obstacles", index)
         try:
             obstacle = read_form(document, path, value, Obstacle)
-            outline, ground_m = (
-                _outline(document, path, obstacle),
-                _base_m(document, path, obstacle, buildings),
-            )
+            outline = _outline(document, path, obstacle)
+            ground_m = _base_m(document, path, obstacle, buildings)
         except InputError as error:
             faults += error.faults
             continue
-        written = document.locate(path, "")
-        document.places["buildings", len(buildings)] = Place(written.file, written.line, written.key)
+        if obstacle.id in mapped:
+            document.reject((*path, "id"), "a building has this id too", "Give the obstacle its own.")
+        if raised and obstacle.ground_m is None and obstacle.stands_on is None:
+            message = "the buildings have ground levels, but this obstacle has none, so it stands at 0 m"
+            document.warn(path, message, "Give it ground_m or stands_on.")
+        document.places["buildings", len(buildings)] = replace(document.place(path), label=key_text(path))
         buildings.append(
             {"id": obstacle.id, "outline": outline, "height_m": obstacle.height_m, "ground_m": ground_m}
         )
@@ -56,9 +61,6 @@ def _outline(document: Document, path: KeyPath, obstacle: Obstacle) -> list[list
 
 def _base_m(document: Document, path: KeyPath, obstacle: Obstacle, buildings: list[Any]) -> float:
     if obstacle.stands_on is None:
-        if obstacle.ground_m is None and any(_has_ground(building) for building in buildings):
-            message = "the buildings have ground levels, but this obstacle has none, so it stands at 0 m"
-            document.warn(path, message, "Give it ground_m or stands_on.")
         return obstacle.ground_m or 0.0
     if obstacle.ground_m is not None:
         raise InputError(document.locate(path, "both ground_m and stands_on are given", "Keep one."))
@@ -76,8 +78,3 @@ def _base_m(document: Document, path: KeyPath, obstacle: Obstacle, buildings: li
 
 def _field(building: Any, key: str) -> Any:
     return building.get(key) if isinstance(building, dict) else getattr(building, key, None)
-
-
-def _has_ground(building: Any) -> bool:
-    """Only a map's buildings are asked: they are numbers by now, and an obstacle has no holes."""
-    return _field(building, "holes") is not None and _field(building, "ground_m") not in (None, 0, "0")

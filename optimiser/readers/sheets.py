@@ -92,7 +92,7 @@ def _csv_sheet(text: str, file: str) -> Sheet:
     sheet = Sheet(file, "", [], stated[1] if stated else _delimiter(text))
     # Comments go before the parser sees them, since one may hold a lone quote.
     text = re.sub(r"(?m)^# .*", "", text[stated.end() - 1 :] if stated else text)
-    if text.count("\n") > 10 * MAX_ROWS:
+    if text.count("\n") > 10 * MAX_ROWS or re.search(r"(?m)^.{1000000}", text):
         raise InputError(Fault(_TOO_LARGE, _CUT_DOWN, file))
     # The last line shows whether a quote was left open, and so swallowed the rows after it.
     lines = io.StringIO(f"{text}\n\0")

@@ -12,7 +12,7 @@ from openpyxl.utils import range_boundaries
 from optimiser.errors import Fault, InputError
 from optimiser.model.slips import suggestion
 from optimiser.readers.archives import refuse_entities, unpack
-from optimiser.readers.sheets import Cell, Sheet, add_line, clean
+from optimiser.readers.sheets import MAX_COLUMNS, Cell, Sheet, add_line, clean
 
 _LAST_EXCEL_ROW = 1_048_576
 # Scripts write formulas without their values. Read as blanks, they would silently lose a setting.
@@ -55,11 +55,14 @@ def _sheet(tab: Any, xml: bytes, file: str) -> Sheet:
         pending.setdefault(row, []).append(column - 1)
     # The size that a sheet states for itself is often wrong.
     tab.reset_dimensions()
-    for row, values in enumerate(tab.iter_rows(max_row=_LAST_EXCEL_ROW, values_only=True), 1):
-        if values:
+    # Rows are padded out to their last cell, which a stray format can put 16,384 columns away.
+    width = MAX_COLUMNS + 1 if re.search(rb' r="[A-Z]{3}', xml) else None
+    rows = tab.iter_rows(max_row=_LAST_EXCEL_ROW, max_col=width, values_only=True)
+    for row, values in enumerate(rows, 1):
+        if row in pending or values.count(None) < len(values):
             cells = [_cell(value) for value in values]
             for column in pending.get(row, ()):
-                cells[column] = "#formula never calculated"
+                cells[column : column + 1] = ["#formula never calculated"]
             add_line(sheet, row, cells)
     _fill_merged(sheet, xml)
     return sheet

@@ -88,6 +88,8 @@ def test_obstacles_become_buildings(load_with):
         ({"stands_on": "hal"}, "Did you mean 'hall'"),
         ({"stands_on": "hall", "ground_m": 3}, "both ground_m and stands_on"),
         ({"centre": [0, 0]}, "one shape"),
+        ({"id": "hall"}, "a building has this id too"),
+        ({"outline": [[0, 0], [1, 1], [3, 3]]}, "in a line"),
         ({"heigth_m": 3}, "unknown key"),
     ],
 )

@@ -194,3 +194,7 @@ def test_one_workbook_holds_both_tables_and_merged_cells_fill_down(load_with):
     )
     problem = load_with({"n.xlsx": book}, sites={"file": "n.xlsx", "sheet": "new"}, links="n.xlsx")
     assert [(link.to, link.attenuation_db) for link in problem.links] == [("17", 25), ("17", 25)]
+
+
+def test_a_table_past_its_limit_is_refused(refusal):
+    assert "past the limit" in refusal({"s.csv": "name,x,y,z\n" + "a," * 501}, sites="s.csv")
