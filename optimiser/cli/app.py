@@ -1,15 +1,13 @@
 """The `fso-optimiser` command and its subcommands."""
 
 import time
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
 from optimiser import __version__
-from optimiser.cli import check, solve, starters
+from optimiser.cli import check, documents, queries, solve, starters
 from optimiser.cli.common import ExitCode, print_text, run
 from optimiser.errors import InputError
 
@@ -88,9 +86,5 @@ def _options(
     pass
 
 
-solve.register(app)
-check.register(app)
-for _name in ("documents", "queries"):
-    if find_spec(f"optimiser.cli.{_name}"):
-        import_module(f"optimiser.cli.{_name}").register(app)
-starters.register(app)
+for commands in (solve, check, documents, queries, starters):
+    commands.register(app)

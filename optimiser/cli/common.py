@@ -18,6 +18,7 @@ import typer
 from optimiser.output.json_text import json_text
 
 if TYPE_CHECKING:
+    from optimiser.model.outcome import Status
     from optimiser.model.problem import Problem
 
 
@@ -29,6 +30,13 @@ class ExitCode(IntEnum):
     BAD_INPUT = 2
     NO_PLAN_IN_TIME = 3
     INTERRUPTED = 130
+
+
+def search_exit_code(status: Status, interrupted: bool) -> ExitCode:
+    """The exit code for a search that ended this way."""
+    if interrupted:
+        return ExitCode.INTERRUPTED
+    return {"infeasible": ExitCode.FAILS, "unknown": ExitCode.NO_PLAN_IN_TIME}.get(status, ExitCode.DONE)
 
 
 def check_seconds(seconds: float | None) -> float | None:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from optimiser.cli.common import ExitCode, load_problem, print_json, run, time_left, warn
+from optimiser.cli.common import ExitCode, load_problem, print_json, run, search_exit_code, time_left, warn
 from optimiser.errors import Fault, InputError
 from optimiser.model.problem import Problem
 from optimiser.model.result import Result
@@ -62,11 +62,7 @@ def carry_out(request: Request) -> ExitCode:
     interrupted = result.interrupted or interrupt.is_set()
     if request.report is not None:
         _write_report(request.report, result, interrupted)
-    if interrupted:
-        return ExitCode.INTERRUPTED
-    return {"infeasible": ExitCode.FAILS, "unknown": ExitCode.NO_PLAN_IN_TIME}.get(
-        result.status, ExitCode.DONE
-    )
+    return search_exit_code(result.status, interrupted)
 
 
 def _check_outputs(request: Request, problem: Problem) -> None:
@@ -81,7 +77,10 @@ def _check_outputs(request: Request, problem: Problem) -> None:
 
 
 def _best_result(request: Request, problem: Problem, plan_file: "_PlanFile") -> Result:
-    start = None if request.start is None else load_plan(request.start, problem)
+    # Read on its own, because a start may come from before links were added.
+    start = None if request.start is None else load_plan(request.start)
+    if start is not None and start.problem_hash not in (None, problem.fingerprint()):
+        warn(f"The problem has changed since {request.start} was made. What no longer fits is placed anew.")
     best = Result(problem=problem, status="unknown")
     try:
         with live_progress("Looking for a first plan.", started=run.started) as tell:

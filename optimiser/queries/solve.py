@@ -6,14 +6,13 @@ import os
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from numbers import Integral, Real
 
 from optimiser.checker.judge import check, plan_of
-from optimiser.errors import Fault, InputError
 from optimiser.model.outcome import Outcome, Settings
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
 from optimiser.model.result import Result
+from optimiser.queries.arguments import number, require_problem, whole_number
 from optimiser.queries.interrupts import interrupts_held
 
 DEFAULT_TIME_LIMIT_S = 30.0
@@ -25,8 +24,6 @@ _CHECK_S_PER_LINK = 3e-4
 _LEAST_SEARCH_S = 0.25
 # When the search has used all the time, this much more tells the user how near it came.
 _GRACE_S = 0.3
-# Checking and reporting plans during the search takes at most this part of the time.
-_PROGRESS_LOAD = 0.1
 
 
 def solve(
@@ -48,21 +45,23 @@ def solve(
     Ctrl-C ends the search and returns its best, marked `interrupted`.
     """
     began = time.monotonic()
-    if not isinstance(problem, Problem):
-        raise TypeError(f"expected a Problem, not {type(problem).__name__}; read one with optimiser.load")
-    _check_numbers(time_limit, work_limit, seed, workers)
-    if time_limit is None:
+    require_problem(problem)
+    if work_limit is not None:
+        work_limit = number("work_limit", work_limit, 1e-9, 1e9)
+    if time_limit is not None:
+        time_limit = number("time_limit", time_limit, 1e-9, 1e9)
+    else:
         time_limit = DEFAULT_TIME_LIMIT_S if work_limit is None else math.inf
     deadline = began + time_limit
     search_deadline = deadline - min(_CHECK_S_PER_LINK * len(problem.links), time_limit / 4)
-    gate = _Gate(problem, on_progress, search_deadline)
+    gate = _Gate(problem, on_progress)
     settings = Settings(
         objectives=(problem if objective is None else problem.replace(objective=objective)).objective,
         deadline=search_deadline if math.isfinite(time_limit) else None,
         work_limit=work_limit,
-        seed=int(seed),
-        workers=int(workers or default_workers()),
-        start=plan_of(problem, start) if isinstance(start, Result) else start,
+        seed=whole_number("seed", seed, 0, _MOST_SEED),
+        workers=default_workers() if workers is None else whole_number("workers", workers, 1, _MOST_WORKERS),
+        start=_start_plan(start),
         on_progress=gate.offer,
     )
     outcome = _search(problem, settings, gate)
@@ -81,26 +80,12 @@ def default_workers() -> int:
     return min(cores, _MOST_DEFAULT_WORKERS)
 
 
-def _check_numbers(time_limit: object, work_limit: object, seed: object, workers: object) -> None:
-    def above_zero(value: object) -> bool:
-        return value is None or (isinstance(value, Real) and float(value) > 0)
-
-    def whole(value: object, least: int, most: int) -> bool:
-        return isinstance(value, Integral) and least <= int(value) <= most
-
-    rules = [
-        ("time_limit", time_limit, above_zero(time_limit), "seconds above 0"),
-        ("work_limit", work_limit, above_zero(work_limit) and work_limit != math.inf, "a number above 0"),
-        ("seed", seed, whole(seed, 0, _MOST_SEED), f"a whole number from 0 to {_MOST_SEED}"),
-        ("workers", workers, workers is None or whole(workers, 1, _MOST_WORKERS), f"1 to {_MOST_WORKERS}"),
-    ]
-    broken = [
-        Fault(f"{value!r} cannot be used", f"Give {cure}.", key=key)
-        for key, value, ok, cure in rules
-        if not ok
-    ]
-    if broken:
-        raise InputError(*broken)
+def _start_plan(start: Plan | Result | None) -> Plan | None:
+    if isinstance(start, Result):
+        return plan_of(start.problem, start)
+    if not isinstance(start, Plan | None):
+        raise TypeError(f"start must be a Plan or a Result, not {type(start).__name__}; see load_plan")
+    return start
 
 
 def _search(problem: Problem, settings: Settings, gate: "_Gate") -> Outcome:
@@ -134,26 +119,17 @@ def _explained(result: Result, outcome: Outcome, settings: Settings, deadline: f
 class _Gate:
     """Turns the search's outcomes into results, and remembers the last whose plan passed `check`."""
 
-    def __init__(self, problem: Problem, listener: Callable[[Result], None] | None, deadline: float) -> None:
-        self._problem, self._listener, self._deadline = problem, listener, deadline
+    def __init__(self, problem: Problem, listener: Callable[[Result], None] | None) -> None:
+        self._problem, self._listener = problem, listener
         self._hash = problem.fingerprint()
-        self.latest = self._told = Outcome("unknown")
         self._passed: Result | None = None
-        self._cost_s = self._rest_until = 0.0
+        self.latest = Outcome("unknown")
 
     def offer(self, outcome: Outcome) -> None:
-        """Tell the listener of an outcome, unless it is old news or there is no time to check it."""
-        self.latest = outcome
-        now = time.monotonic()
-        if self._listener is None or outcome.plan is None or outcome == self._told:
-            return
-        if self._passed and not self._rest_until <= now < self._deadline - self._cost_s:
-            return
-        self._told = outcome
-        if (result := self._checked(outcome)).plan is not None:
+        """Tell the listener of a new outcome. The search spaces these calls by how long they take."""
+        is_news, self.latest = outcome != self.latest, outcome
+        if self._listener is not None and is_news and (result := self._checked(outcome)).plan is not None:
             self._listener(result)
-        self._cost_s = time.monotonic() - now
-        self._rest_until = now + self._cost_s / _PROGRESS_LOAD
 
     def finish(self, outcome: Outcome) -> Result:
         """The result of the search's last word, or the last safe one if that has no plan that passes."""
