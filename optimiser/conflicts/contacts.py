@@ -17,9 +17,22 @@ RIVALS = 1 << 12
 ANY_CROSSTALK = 15 << CROSSTALK
 ANY_HOUSING = 15 << HOUSING
 ANY_BLOCKING = 15 << FIRST_BLOCKS
-ANY_GEOMETRY = RIVALS - 1
 
 
 def between(kind: int, end: _End, other_end: _End) -> _End:
     """The bit for CROSSTALK or HOUSING between two terminals."""
     return 1 << (kind + 2 * end + other_end)
+
+
+def mirrored(ways: Ints) -> Ints:
+    """The same ways with the two links trading places."""
+    forward = between(CROSSTALK, 0, 1) | between(HOUSING, 0, 1)
+    backward, first, second = forward << 1, 3 << FIRST_BLOCKS, 3 << SECOND_BLOCKS
+    unchanged = ways & ~(forward | backward | first | second)
+    return (
+        unchanged
+        | (ways & forward) << 1
+        | (ways & backward) >> 1
+        | (ways & first) << 2
+        | (ways & second) >> 2
+    )

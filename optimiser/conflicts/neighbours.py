@@ -3,6 +3,7 @@
 import numpy as np
 
 from optimiser.arrays import Ints, groups
+from optimiser.conflicts import contacts
 from optimiser.conflicts.space import Space
 
 
@@ -38,6 +39,10 @@ class Neighbours:
     def across(self, link: int, edges: Ints) -> Ints:
         """The other link of each of these edges."""
         return self.first[edges] + self.second[edges] - link
+
+    def ways_from(self, link: int, edges: Ints) -> Ints:
+        """The ways of these edges, with the link taken as the first of each."""
+        return np.where(self.first[edges] == link, self.ways[edges], contacts.mirrored(self.ways[edges]))
 
     def parts(self, space: Space) -> list[Ints]:
         """Groups of links that neither meet nor share a site with any other group."""

@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from optimiser.arrays import Bools, Floats, Ints, norm
+from optimiser.arrays import Bools, Floats, Ints, angle_between, norm
 from optimiser.conflicts import contacts
 from optimiser.conflicts.cones import Cones, facing_pairs, half_angle_rad, least_angles
 from optimiser.conflicts.effects import by_kinds
 from optimiser.conflicts.neighbours import Neighbours
 from optimiser.conflicts.space import Space
 from optimiser.geometry.room import distance_to_segment_m, points_near_segments, room_needed_m
-from optimiser.physics.crosstalk import MOST_FOG_DB, NEAREST_M, Sight
+from optimiser.physics.crosstalk import MOST_FOG_DB, NEAREST_M, Sight, sight
 
 # A beam is dropped only if it cannot close more of an eye than this. Budgets are charged for all of them.
 NEGLIGIBLE_SHARE = 1e-15
@@ -83,12 +83,40 @@ class Envelope:
         space = self._space
         phi, theta, _, gap_m = least_angles(self.cones[receiver], self.cones[sender], space.error_m)
         kind = space.kind[receiver // 2]
-        lit = (space.duplex[receiver // 2] | (receiver % 2 == 1)) & (
-            space.duplex[sender // 2] | (sender % 2 == 0)
-        )
+        lit = self._lit(receiver, sender)
         seen = Sight(theta, phi, self._most_length_m[receiver], gap_m)
         ratio = self._most_ratio[kind] * lit
         return by_kinds(space, kind, space.kind[sender // 2], seen, self._most_loss_db[receiver], ratio, lit)
+
+    def least_share(self, receiver: Ints, sender: Ints) -> Floats:
+        """A lower bound on the share of the eye closed between terminals that are on one channel."""
+        space, ours, theirs = self._space, self.cones[receiver], self.cones[sender]
+        far = self.cones.centre
+        # Mounting error only adds crosstalk; it is counted where both links are pinned and the figure is exact.
+        pinned = ours.half_angle_rad + theirs.half_angle_rad == 0
+        exact = sight(far[receiver ^ 1], ours.centre, theirs.centre, far[sender ^ 1], space.error_m)
+        line, radii_m = theirs.centre - ours.centre, ours.radius_m + theirs.radius_m
+        blur = half_angle_rad(radii_m, norm(line))
+        loosest = (
+            angle_between(theirs.axis, -line) + theirs.half_angle_rad + blur,
+            angle_between(ours.axis, line) + ours.half_angle_rad + blur,
+            np.maximum(ours.least_length_m, NEAREST_M),
+            np.maximum(norm(line) + radii_m, NEAREST_M),
+        )
+        seen = Sight(*(np.where(pinned, *both) for both in zip(vars(exact).values(), loosest, strict=True)))
+        link = receiver // 2
+        loss_db = (
+            space.loss_db[link] + space.weathered[link] * space.fog_db_per_m.min() * seen.wanted_length_m
+        )
+        lit = self._lit(receiver, sender)
+        return by_kinds(space, space.kind[link], space.kind[sender // 2], seen, loss_db, 1.0 * lit, lit)[2]
+
+    def _lit(self, receiver: Ints, sender: Ints) -> Bools:
+        """A one-way link sends from its `from` end and hears at its `to` end."""
+        duplex = self._space.duplex
+        return np.asarray(
+            (duplex[receiver // 2] | (receiver % 2 == 1)) & (duplex[sender // 2] | (sender % 2 == 0))
+        )
 
     def crosstalk_contacts(self, first: Ints, second: Ints) -> _Contacts:
         """Those of these pairs of terminals that can leak into each other."""

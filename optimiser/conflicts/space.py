@@ -6,6 +6,7 @@ Terminal `2 * link` is a link's `from` end and `2 * link + 1` its `to` end. A *m
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -180,6 +181,7 @@ class Space:
             link if link in self._rivalled else None,
         )
 
+    @cached_property
     def candidate_counts(self) -> Floats:
         """How many candidates each link has, blocked ones included."""
         places = (self.count + (self.home >= 0)).reshape(-1, 2).prod(axis=1, dtype=float)
@@ -187,12 +189,29 @@ class Space:
 
     def candidates(self, link: int) -> Candidates:
         """Every candidate of the link that has a line of sight."""
-        grid = np.meshgrid(self.mounts(2 * link), self.mounts(2 * link + 1), indexing="ij")
-        start, end = (column.ravel() for column in grid)
+        return self.combinations(link, self.mounts(2 * link), self.mounts(2 * link + 1), self.tunings[link])
+
+    def combinations(self, link: int, starts: Ints, ends: Ints, menu: Ints) -> Candidates:
+        """The candidates with a line of sight that these mounts and tunings make."""
+        start, end = starts.repeat(len(ends)), np.tile(ends, len(starts))
         clear = ~self.blocked(link, start, end)
-        menu = self.tunings[link]
         start, end = start[clear].repeat(len(menu)), end[clear].repeat(len(menu))
         return Candidates(np.full(len(start), link), start, end, np.tile(menu, clear.sum()))
+
+    @cached_property
+    def channels_interchangeable(self) -> bool:
+        """Whether any two channels can trade names without changing anything."""
+        same = np.eye(self.channel_count, dtype=bool)
+        across = self.filter_ratio[:, ~same]
+        return bool(
+            (self.in_band == same).all()
+            and (across == across[:, :1]).all()
+            and np.ptp(self.fog_db_per_m) == 0
+            and (self.home_tuning < 0).all()
+            and len(self.sends) == self.channel_count
+            and all(len(menu) == self.channel_count for menu in self.tunings)
+            and ((self.sends[:, 0] == self.sends[:, 1]) | (self.sends[:, 1] < 0)).all()
+        )
 
     def walls(self, link: int) -> Floats:
         """The walls that some candidate of the link might hit."""
@@ -203,20 +222,29 @@ class Space:
         """Which of these placements of the link have no line of sight."""
         return self.visibility.blocked(self.walls(link), start, end)
 
+    def moved(self, terminal: Ints, mount: Ints) -> Bools:
+        """Whether taking these mounts would move terminals that are already installed."""
+        home = self.home[terminal]
+        return (home >= 0) & (norm(self.points[mount] - self.points[home]) > SAME_PLACE_M)
+
     def moves(self, chosen: Candidates) -> Ints:
         """Terminals moved plus links retuned, for each candidate."""
         today = self.home_tuning[chosen.link]
-        total = ((today >= 0) & (chosen.tuning != today)).astype(np.int64)
-        for end, mount in enumerate((chosen.start, chosen.end)):
-            home = self.home[2 * chosen.link + end]
-            total = total + ((home >= 0) & (norm(self.points[mount] - self.points[home]) > SAME_PLACE_M))
-        return total
+        retuned = ((today >= 0) & (chosen.tuning != today)).astype(np.int64)
+        return (
+            retuned + self.moved(2 * chosen.link, chosen.start) + self.moved(2 * chosen.link + 1, chosen.end)
+        )
 
-    def plan(self, mount: Ints, tuning: Ints) -> Plan:
-        """A layout in the user's terms."""
-        places = [(x, y, z) for x, y, z in self.points[mount].tolist()]
-        rows = zip(self.problem.links, places[::2], places[1::2], tuning.tolist(), strict=True)
-        return Plan(tuple(Placement(link.name, start, end, self._choices[t]) for link, start, end, t in rows))
+    def placements(self, chosen: Candidates) -> tuple[Placement, ...]:
+        """Candidates in the user's terms."""
+        starts, ends = (
+            ((x, y, z) for x, y, z in self.points[end].tolist()) for end in (chosen.start, chosen.end)
+        )
+        rows = zip(chosen.link.tolist(), starts, ends, chosen.tuning.tolist(), strict=True)
+        return tuple(
+            Placement(self.problem.links[link].name, start, end, self._choices[t])
+            for link, start, end, t in rows
+        )
 
     def nearest(self, plan: Plan) -> Candidates:
         """The candidates closest to a plan, for those of its links that the problem has."""

@@ -51,5 +51,5 @@ class Settings:
     start: Plan | None = None
     # A further rule: at most this many distinct channels in use.
     max_channels: int | None = None
-    # Called on the caller's thread, a few times a second at most, when the plan or a bound has improved.
+    # Called on the caller's thread, once there is a plan: soon after any gain, and each second or so.
     on_progress: Callable[[Outcome], None] | None = None

@@ -18,8 +18,10 @@ class StoppedError(Exception):
 class Clock:
     """Counts wall seconds or, under a work limit, estimated seconds that are the same on every run."""
 
-    def __init__(self, deadline: float | None, work_limit: float | None) -> None:
+    def __init__(self, deadline: float | None, work_limit: float | None, workers: int = 1) -> None:
         self.reproducible = work_limit is not None
+        # Threads finish in no fixed order, so a reproducible run has one.
+        self.workers = 1 if self.reproducible else workers
         self._started = time.monotonic()
         self._work = 0.0
         self._deadline = math.inf if deadline is None else deadline
@@ -42,6 +44,11 @@ class Clock:
     def charge(self, seconds: float) -> None:
         """Book work, estimated from counts alone."""
         self._work += seconds
+
+    def pairs_judged(self, count: int) -> None:
+        """Book the physics of this many pairs, and stop if the stage is over."""
+        self.charge(3e-4 + 8e-7 * count)
+        self.checkpoint()
 
     def checkpoint(self) -> None:
         """Raise if the stage is over."""

@@ -1,6 +1,6 @@
 """A mount for every terminal and a tuning for every link, with what follows from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,14 +11,15 @@ from optimiser.conflicts.neighbours import Neighbours
 from optimiser.conflicts.screening import NEGLIGIBLE_SHARE
 from optimiser.conflicts.space import Candidates, Space
 from optimiser.geometry.room import spread_m
+from optimiser.model.plan import Plan
 from optimiser.model.problem import ObjectiveName
 from optimiser.physics.penalty import penalty_db
 from optimiser.search.rules import Rules
 
 # How badly each broken rule counts. Only zero matters to safety; the rest steers the search.
-FAULT_STEP = 0.1
-FAULT_CLASH = 1.0
-FAULT_BLOCKED = 3.0
+FAULT_STEP = 0.15
+FAULT_CLASH = 1.5
+FAULT_BLOCKED = 6.0
 _EDGES_AT_ONCE = 1 << 16
 
 
@@ -59,6 +60,9 @@ class Layout:
     def chosen(self, links: Ints) -> Candidates:
         return Candidates.chosen(links, self.mount, self.tuning)
 
+    def plan(self) -> Plan:
+        return Plan(self.space.placements(self.chosen(np.arange(self.space.size))))
+
     def changed(self, new: Candidates) -> "Layout":
         """This layout with some links placed anew."""
         space, graph = self.space, self.graph
@@ -71,8 +75,8 @@ class Layout:
             blocked[new.link[rows]] = space.blocked(int(new.link[rows[0]]), new.start[rows], new.end[rows])
         for site in space.sites_of(new.link).tolist():
             spreads[site] = spread_m(space.points[mount[space.site_terminals[site]]])
-        kept = self._edges_without(new.link)
-        found = [(self.edge[kept], self.shares[kept], self.clash[kept])]
+        rest = self.without(new.link)
+        found = [(rest.edge, rest.shares, rest.clash)]
         touched = graph.edges_touching(new.link)
         for at in range(0, len(touched), _EDGES_AT_ONCE):
             edge = touched[at : at + _EDGES_AT_ONCE]
@@ -86,10 +90,12 @@ class Layout:
             space, graph, mount, tuning, blocked, spreads, *map(np.concatenate, zip(*found, strict=True))
         )
 
-    def _edges_without(self, links: Ints) -> Bools:
+    def without(self, links: Ints) -> "Layout":
+        """This layout, with these links neither causing nor suffering anything."""
         gone = np.zeros(self.space.size, dtype=bool)
         gone[links] = True
-        return ~(gone[self.graph.first[self.edge]] | gone[self.graph.second[self.edge]])
+        kept = ~(gone[self.graph.first[self.edge]] | gone[self.graph.second[self.edge]])
+        return replace(self, edge=self.edge[kept], shares=self.shares[kept], clash=self.clash[kept])
 
     @cached_property
     def _receivers(self) -> Ints:
@@ -99,16 +105,17 @@ class Layout:
     @cached_property
     def load(self) -> Floats:
         """The share of each terminal's eye that counts against its budget."""
-        return self.load_without(self.edge[:0])
-
-    def load_without(self, links: Ints) -> Floats:
-        """The same, were these links gone."""
-        kept = self._edges_without(links)
         load = np.zeros(2 * self.space.size)
         (np.add if self.space.cumulative else np.maximum).at(
-            load, self._receivers[kept].ravel(), self.shares[kept].ravel()
+            load, self._receivers.ravel(), self.shares.ravel()
         )
         return load
+
+    def partners(self, link: int) -> Ints:
+        """The links that this one disturbs or is disturbed by, the worst first."""
+        rows = np.flatnonzero((self._receivers[:, 0] == 2 * link) | (self._receivers[:, 2] == 2 * link))
+        harm = self.shares[rows].max(axis=1) + self.clash[rows]
+        return self.graph.across(link, self.edge[rows[np.argsort(-harm, kind="stable")]])
 
     @cached_property
     def moves(self) -> Ints:

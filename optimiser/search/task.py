@@ -8,6 +8,7 @@ import numpy as np
 from optimiser.arrays import Bools, Floats, Ints
 from optimiser.model.problem import ObjectiveName
 from optimiser.search.layout import Layout
+from optimiser.search.palette import within
 from optimiser.search.rules import Rules
 
 
@@ -25,14 +26,14 @@ class Task:
     @cached_property
     def base_load(self) -> Floats:
         """What the links that stay do to each other."""
-        return self.layout.load_without(self.free)
+        return self.layout.without(self.free).load
 
     @cached_property
     def _allowed(self) -> Bools:
-        return np.asarray(np.append(self.palette, True)[self.layout.space.sends].all(axis=1))
+        return within(self.layout.space, self.palette)
 
     def tunings(self, link: int) -> Ints:
         """The link's tunings within the palette, or its present one if there are none."""
         menu = self.layout.space.tunings[link]
-        within = menu[self._allowed[menu]]
-        return within if len(within) else self.layout.tuning[link : link + 1]
+        allowed = menu[self._allowed[menu]]
+        return allowed if len(allowed) else self.layout.tuning[link : link + 1]

@@ -19,7 +19,7 @@ from optimiser.search.clock import Clock
 from optimiser.search.task import Task
 
 # What one unit of the kernel's work counter takes on a typical core.
-_SECONDS_PER_WORK = 5e-9
+_SECONDS_PER_WORK = 1e-8
 
 
 @dataclass(frozen=True)

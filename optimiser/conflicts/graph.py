@@ -1,0 +1,213 @@
+"""The conflict graph for users, as networkx graphs."""
+
+import math
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from optimiser.arrays import Floats, Ints, groups
+from optimiser.conflicts import contacts
+from optimiser.conflicts.effects import effects, leaks
+from optimiser.conflicts.neighbours import Neighbours
+from optimiser.conflicts.pairs import Choice, interactions
+from optimiser.conflicts.screening import Envelope, screen
+from optimiser.conflicts.space import Candidates, Space
+from optimiser.errors import Fault, InputError
+from optimiser.model.plan import Plan
+from optimiser.model.problem import Problem
+from optimiser.model.result import Result
+from optimiser.physics.penalty import penalty_db, share_limit
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_MOST_CANDIDATE_PAIRS = 2_000_000
+_MOST_PAIRS_PER_EDGE = 200_000
+# In a given plan, pairs that cost each other this much are worth an edge even within budget.
+_NOTICEABLE_DB = 0.001
+_CLASHES = (
+    ("housing", contacts.ANY_HOUSING),
+    ("blocked_beam", contacts.ANY_BLOCKING),
+    ("different_channels", contacts.RIVALS),
+)
+
+_Edge = dict[str, Any]
+
+
+def conflict_graph(
+    problem: Problem, plan: Plan | Result | None = None, *, level: Literal["link", "candidate"] = "link"
+) -> "nx.Graph":
+    """Which links, or which of their candidates, cannot stand together.
+
+    Edges give the `case`, `crosstalk_db`, `penalty_db` and `cause` of the worst that the two can do to each
+    other. `exact` is false where that is only an upper bound. With a plan, the graph is of that plan alone,
+    and also joins pairs that disturb each other within budget; their `conflict` is false.
+    """
+    if level not in ("link", "candidate") or (level == "candidate" and plan is not None):
+        raise InputError(
+            Fault(
+                f"no graph of level {level!r} here", "Use 'link', or 'candidate' without a plan.", key="level"
+            )
+        )
+    import networkx as nx
+
+    if plan is not None:
+        problem = _pinned(problem, plan)
+    space = Space(problem)
+    neighbours, graph = screen(space), nx.Graph()
+    if level == "candidate":
+        _add_candidates(graph, space, neighbours)
+        return graph
+    graph.add_nodes_from(link.name for link in problem.links)
+    for first, second, edge in zip(
+        neighbours.first, neighbours.second, _link_edges(space, neighbours), strict=True
+    ):
+        if edge["conflict"] or (plan is not None and edge["penalty_db"] >= _NOTICEABLE_DB):
+            graph.add_edge(problem.links[first].name, problem.links[second].name, **edge)
+    return graph
+
+
+def _pinned(problem: Problem, plan: Plan | Result) -> Problem:
+    placements = {placement.name: placement for placement in plan.links}
+    if missing := [link.name for link in problem.links if link.name not in placements]:
+        raise InputError(
+            Fault(f"the plan lacks link {missing[0]!r}", "Give a plan that places every link.", key="plan")
+        )
+    links = (
+        link.model_copy(update={**vars(placements[link.name]), "movable": False}) for link in problem.links
+    )
+    # A beam of the plan disturbs others even where a building should have stopped it.
+    return problem.model_copy(update={"links": tuple(links), "buildings": ()})
+
+
+def _pair_counts(space: Space, neighbours: Neighbours) -> Floats:
+    return np.asarray(space.candidate_counts[neighbours.first] * space.candidate_counts[neighbours.second])
+
+
+def _add_candidates(graph: "nx.Graph", space: Space, neighbours: Neighbours) -> None:
+    size = _pair_counts(space, neighbours).sum() + space.candidate_counts.sum()
+    if size > _MOST_CANDIDATE_PAIRS:
+        message = (
+            f"the candidate graph has {size:.2g} pairs to judge, and the limit is {_MOST_CANDIDATE_PAIRS:,}"
+        )
+        raise InputError(Fault(message, "Use level='link', or fewer links, mounts or channels.", key="level"))
+    if not space.size:
+        return
+    choices = [Choice(np.array([link]), space.candidates(link)) for link in range(space.size)]
+    table = interactions(space, neighbours, choices, np.arange(len(neighbours)), lambda _: None)
+    nodes = space.placements(table.candidates)
+    graph.add_nodes_from(nodes)
+    first, second = table.candidates[table.first], table.candidates[table.second]
+    keys = neighbours.first * space.size + neighbours.second
+    ways = neighbours.ways[np.searchsorted(keys, first.link * space.size + second.link)]
+    edges = _worst(space, first, second, ways, np.arange(len(ways)))
+    graph.add_edges_from(
+        (nodes[one], nodes[other], edge)
+        for one, other, edge in zip(table.first.tolist(), table.second.tolist(), edges, strict=True)
+        if edge["conflict"]
+    )
+
+
+def _link_edges(space: Space, neighbours: Neighbours) -> list[_Edge]:
+    """Over all candidates, for the edges that have the fewest; by the screening's bound for the rest."""
+    counts = _pair_counts(space, neighbours)
+    order = np.argsort(counts, kind="stable")
+    affordable = (np.cumsum(counts[order]) <= _MOST_CANDIDATE_PAIRS) & (counts[order] <= _MOST_PAIRS_PER_EDGE)
+    exact = np.sort(order[affordable | (counts[order] == 1)])
+    edges = _bounded(space, neighbours)
+    if len(exact):
+        links = np.unique([neighbours.first[exact], neighbours.second[exact]])
+        choices = [Choice(np.array([link]), space.candidates(link)) for link in links.tolist()]
+        table = interactions(space, neighbours, choices, exact, lambda _: None)
+        first, second = table.candidates[table.first], table.candidates[table.second]
+        owner = np.searchsorted(
+            neighbours.first * space.size + neighbours.second, first.link * space.size + second.link
+        )
+        for edge in exact.tolist():
+            edges[edge] = _edge("crosstalk", False, False, 0.0, 0.0, True)
+        for edge, worst in zip(
+            np.unique(owner).tolist(),
+            _worst(space, first, second, neighbours.ways[owner], owner),
+            strict=True,
+        ):
+            edges[edge] = worst
+    return edges
+
+
+def _worst(space: Space, first: Candidates, second: Candidates, ways: Ints, owner: Ints) -> list[_Edge]:
+    """One edge for each distinct owner, from the worst of its pairs of candidates."""
+    if not len(owner):
+        return []
+    strain, share, crosstalk = np.zeros((3, len(owner)))
+    case_a = np.zeros(len(owner), dtype=bool)
+    for leak in leaks(space, first, second, int(np.bitwise_or.reduce(ways))):
+        ratio = leak.share / share_limit(space.budget_db[(first if leak.receiver < 2 else second).link])
+        worse = ratio > strain
+        for column, values in (
+            (strain, ratio),
+            (share, leak.share),
+            (crosstalk, leak.crosstalk),
+            (case_a, leak.case_a),
+        ):
+            np.copyto(column, values, where=worse)
+    pair = effects(space, first, second, ways)
+    edges = []
+    for _, rows in groups(owner):
+        row = rows[strain[rows].argmax()]
+        clashes = (pair.housing, pair.blocked_beam, pair.same_channel)
+        broken = [cause for (cause, _), clash in zip(_CLASHES, clashes, strict=True) if clash[rows].any()]
+        over = bool(strain[row] > 1)
+        edges.append(
+            _edge(
+                "crosstalk" if over or not broken else broken[0],
+                over or bool(broken),
+                case_a[row],
+                crosstalk[row],
+                share[row],
+                True,
+            )
+        )
+    return edges
+
+
+def _bounded(space: Space, neighbours: Neighbours) -> list[_Edge]:
+    if not len(neighbours):
+        return []
+    envelope = Envelope(space)
+    strain, share, crosstalk = np.zeros((3, len(neighbours)))
+    case_a = np.zeros(len(neighbours), dtype=bool)
+    for end, other_end in ((0, 0), (0, 1), (1, 0), (1, 1)):
+        ours, theirs = 2 * neighbours.first + end, 2 * neighbours.second + other_end
+        facing = neighbours.ways & contacts.between(contacts.CROSSTALK, end, other_end) > 0
+        for receiver, sender in ((ours, theirs), (theirs, ours)):
+            leaked, beating, closed = envelope.worst_leak(receiver, sender)
+            ratio = facing * closed / share_limit(space.budget_db[receiver // 2])
+            worse = ratio > strain
+            for column, values in ((strain, ratio), (share, closed), (crosstalk, leaked), (case_a, beating)):
+                np.copyto(column, values, where=worse)
+    edges = []
+    for row, ways in enumerate(neighbours.ways.tolist()):
+        broken = [cause for cause, bits in _CLASHES if ways & bits]
+        over = bool(strain[row] > 1)
+        edges.append(
+            _edge(
+                "crosstalk" if over or not broken else broken[0],
+                over or bool(broken),
+                case_a[row],
+                crosstalk[row],
+                share[row],
+                False,
+            )
+        )
+    return edges
+
+
+def _edge(cause: str, conflict: bool, case_a: bool, crosstalk: float, share: float, exact: bool) -> _Edge:
+    return {
+        "cause": cause,
+        "conflict": conflict,
+        "case": ("A" if case_a else "B") if crosstalk > 0 else None,
+        "crosstalk_db": 10 * math.log10(crosstalk) if crosstalk > 0 else -math.inf,
+        "penalty_db": float(penalty_db(share)) if share > 0 else 0.0,
+        "exact": exact,
+    }

@@ -1,0 +1,100 @@
+"""Solves corridors of 2, 3, 4 ... links in turn. Each answer bounds the bundle and prunes the next (Russian dolls)."""
+
+import math
+from collections.abc import Generator
+
+from ortools.sat.python import cp_model
+
+from optimiser.model.problem import ObjectiveName
+from optimiser.search.board import Board
+from optimiser.search.bounds.shapes import best_placing
+from optimiser.search.cpsat.corridor import Cast, Corridor, Shape
+from optimiser.search.cpsat.solver import hold_between, minimise, run
+from optimiser.search.rules import tolerance
+
+_SHAPES_AT_ONCE = 200_000
+
+
+class _Collector(cp_model.CpSolverSolutionCallback):
+    def __init__(self, corridor: Corridor) -> None:
+        super().__init__()
+        self._corridor = corridor
+        self.shapes: list[Shape] = []
+
+    def on_solution_callback(self) -> None:
+        self.shapes.append(self._corridor.shape(self.value))
+        if len(self.shapes) >= _SHAPES_AT_ONCE:
+            self.stop_search()
+
+
+class Ladder:
+    """With `settles`, the top rung is a whole part: its shapes are tried in earnest until one is proven best."""
+
+    def __init__(
+        self, board: Board, cast: Cast, top: int, cumulative: bool, floors_m: dict[int, float], settles: bool
+    ) -> None:
+        self._board, self._cast, self._links = board, cast, cast.bundle.links
+        self._top, self._cumulative, self._floors_m, self._settles = top, cumulative, floors_m, settles
+        self._size = 3 if cumulative else 2
+        self.finished = False
+        # On the top rung: every shape of a value up to `_tried` has been tried, and the best gave `_achieved`.
+        self._tried, self._achieved = -math.inf, math.inf
+        self._seen: set[bytes] = set()
+
+    def _corridor(self) -> Corridor:
+        self._board.clock.charge(4e-3 * self._size**2)
+        return Corridor(self._cast, self._size, self._cumulative, self._floors_m)
+
+    def climb(self, seconds: float) -> Generator[bool, None, bool]:
+        """Work on the next rung. False if the time was too short."""
+        board, links = self._board, self._links
+        if self._settles and self._size == self._top:
+            return (yield from self._settle(seconds))
+        name: ObjectiveName = "separation"
+        corridor = self._corridor()
+        answer = minimise(corridor.model, corridor.values, 2, name, math.inf, board.clock, seconds)
+        self._floors_m[self._size] = max(self._floors_m.get(self._size, 0), answer.bound)
+        board.record(name, links, answer.bound)
+        self.finished = answer.refuted or (answer.done and self._size == self._top)
+        self._size += answer.done
+        return answer.done
+
+    def _settle(self, seconds: float) -> Generator[bool, None, bool]:
+        board, links, clock = self._board, self._links, self._board.clock
+        best = board.best
+        name = (board.objective if best else None) or "separation"
+        ceiling = min(self._achieved, best.value(name, links) if best else math.inf)
+        corridor = self._corridor()
+        hold_between(corridor.model, corridor.values, name, self._tried, math.inf)
+        answer = minimise(corridor.model, corridor.values, 4, name, ceiling, clock, seconds)
+        board.record(name, links, answer.bound)
+        if answer.found:
+            self._try(corridor.shape(answer.solver.value), name)
+        level = answer.bound + tolerance(board.space, name, answer.bound) / 2
+        self.finished = answer.refuted or self._achieved <= level
+        if self.finished or not answer.done:
+            return answer.done
+        yield False
+        # The tables flatter a skewed rail a little, so this shape failed. Another as good may not.
+        corridor = self._corridor()
+        hold_between(corridor.model, corridor.values, name, self._tried, level)
+        collector = _Collector(corridor)
+        listing = run(corridor.model, clock, 2 * seconds, collector, enumerate_all_solutions=True)
+        for shape in collector.shapes:
+            self._try(shape, name)
+            if self._achieved <= level:
+                self.finished = True
+                return True
+            yield False
+        if complete := listing.done and len(collector.shapes) < _SHAPES_AT_ONCE:
+            self._tried = level
+        return complete
+
+    def _try(self, shape: Shape, name: ObjectiveName) -> None:
+        key = shape.column.tobytes() + shape.row.tobytes() + repr(shape.variants).encode()
+        if key not in self._seen and (
+            placing := best_placing(self._cast.bundle, self._board.graph, shape, name, self._board.clock)
+        ):
+            self._achieved = min(self._achieved, placing[0])
+            self._board.offer(placing[1])
+        self._seen.add(key)

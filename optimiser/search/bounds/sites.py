@@ -1,0 +1,99 @@
+"""Raises each site's floor by bisection, the sites with the most to gain first."""
+
+import heapq
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from optimiser.search.board import Board
+from optimiser.search.bounds.housings import site_places
+from optimiser.search.bounds.steps import WAIT, Steps
+
+if TYPE_CHECKING:
+    from optimiser.search.cpsat.site import SiteModel
+
+_MOST_PLACES = 3000
+# Distances this close are one spread.
+_SAME_M = 2e-7
+
+
+@dataclass
+class _Site:
+    index: int
+    # The relaxation has a layout this narrow, so it can prove no more.
+    ceiling_m: float = np.inf
+    seconds: float = 0.3
+
+
+def site_bounds(board: Board) -> Steps:
+    """Without a plan, asks only whether the sites in trouble can hold their terminals at all."""
+    space = board.space
+    yield WAIT
+    sites = [
+        _Site(index)
+        for index, terminals in enumerate(space.site_terminals)
+        if len(terminals) > 1 and (space.count[terminals] > 1).any()
+    ]
+    while sites:
+        sites = [site for site in sites if _to_gain_m(board, site) > _SAME_M]
+        if board.best is None:
+            faults = board.layout.link_faults(board.rules)
+            urgent = [site for site in sites if faults[space.site_terminals[site.index] // 2].any()]
+            batch = [site for site in urgent if site.ceiling_m == np.inf] if len(urgent) < 20 else []
+        else:
+            batch = heapq.nlargest(10, sites, key=lambda site: _urgency(board, site))
+        for site in batch:
+            yield from _bisect(board, site)
+        yield None if batch else WAIT
+
+
+def _urgency(board: Board, site: _Site) -> float:
+    if board.objective == "max_separation":
+        return min(site.ceiling_m, float(board.layout.spread_m[site.index])) / site.seconds
+    return _to_gain_m(board, site) / (site.seconds * len(board.space.site_terminals[site.index]))
+
+
+def _to_gain_m(board: Board, site: _Site) -> float:
+    known_m = np.inf if board.best is None else float(board.best.spread_m[site.index])
+    return min(site.ceiling_m, known_m) - float(board.ledger.site_floor[site.index])
+
+
+def _bisect(board: Board, site: _Site) -> Steps:
+    from optimiser.search.cpsat.site import SiteModel
+
+    places, gap_m = site_places(board.space, site.index)
+    if gap_m == 0 or not 0 < len(places) <= _MOST_PLACES:
+        site.ceiling_m = 0.0
+        return
+    model = SiteModel(board.space, site.index, board.clock)
+    while (cap_m := _next_cap_m(board, site, model)) is not None:
+        spread_m = model.ask(cap_m, site.seconds)
+        if spread_m is None:
+            site.seconds *= 3
+        elif spread_m < np.inf:
+            site.ceiling_m = spread_m
+        elif len(wider := model.distance_m[model.distance_m > cap_m]):
+            board.ledger.raise_site(site.index, float(wider.min()))
+            board.review()
+        else:
+            board.refute(np.unique(board.space.site_terminals[site.index] // 2))
+        yield None
+        if spread_m is None or board.best is None:
+            return
+    site.ceiling_m = 0.0
+
+
+def _next_cap_m(board: Board, site: _Site, model: "SiteModel") -> float | None:
+    if board.best is None:
+        return np.inf
+    floor_m = board.ledger.site_floor[site.index]
+    spreads_m = np.unique(model.distance_m)
+    spreads_m = spreads_m[(spreads_m >= floor_m) & (spreads_m < floor_m + _to_gain_m(board, site) - _SAME_M)]
+    # Narrow questions are the quick ones, and the answer usually lies near the floor.
+    target_m = floor_m + min(_to_gain_m(board, site) / 2, 0.4 * floor_m + 0.1)
+    return (
+        float(spreads_m[max(np.searchsorted(spreads_m, target_m) - 1, 0)]) + _SAME_M / 2
+        if len(spreads_m)
+        else None
+    )

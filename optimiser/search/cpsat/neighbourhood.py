@@ -1,0 +1,56 @@
+"""CP-SAT on a neighbourhood: a sample of the free links' candidates, among neighbours that stay."""
+
+import numpy as np
+
+from optimiser.conflicts.pairs import Choice, interactions
+from optimiser.conflicts.space import Candidates
+from optimiser.search.clock import Clock
+from optimiser.search.cpsat.assignment import Assignment
+from optimiser.search.cpsat.solver import minimise, run
+from optimiser.search.ledger import SUMS
+from optimiser.search.sampling import sample
+from optimiser.search.task import Task
+
+_PAIRS = 40_000
+
+
+def reassign(task: Task, clock: Clock, seconds: float, rng: np.random.Generator) -> Candidates | None:
+    """The best that the sample allows, if CP-SAT finds anything that keeps the rules."""
+    layout, free = task.layout, task.free
+    space, graph = layout.space, layout.graph
+    edges, sites = graph.edges_touching(free), space.sites_of(free)
+    staying = np.setdiff1d(
+        np.concatenate([graph.first[edges], graph.second[edges], space.links_on(sites)]), free
+    )
+    placed = np.ones(space.size, dtype=bool)
+    placed[free] = False
+    count = int(np.clip((_PAIRS / max(len(graph.edges_among(free)), 1)) ** 0.5, 20, 150))
+    choices = [
+        Choice(np.array([link]), sample(task, link, layout.mount, placed, count, rng)[0])
+        for link in free.tolist()
+    ]
+    choices += [
+        Choice(staying[at : at + 1], layout.chosen(staying[at : at + 1])) for at in range(len(staying))
+    ]
+    table = interactions(space, graph, choices, edges, clock.pairs_judged)
+
+    rules, links = task.rules, np.concatenate([free, staying])
+    for name in SUMS:
+        outside = layout.value(name) - layout.value(name, free if name == "separation" else links)
+        rules = rules.capped(name, rules.cap(name) - outside)
+    wanted = {task.cost} if task.cost else set()
+    assignment = Assignment(space, table, rules, wanted, task.base_load, sites)
+    assignment.hint(layout.chosen(links))
+    # On models this small, probing costs more than it saves.
+    parameters = {
+        "random_seed": int(rng.integers(1 << 30)),
+        "cp_model_probing_level": 0,
+        "max_presolve_iterations": 1,
+    }
+    if task.cost:
+        answer = minimise(
+            assignment.model, assignment.values, len(sites), task.cost, np.inf, clock, seconds, **parameters
+        )
+    else:
+        answer = run(assignment.model, clock, seconds, **parameters)
+    return assignment.solution(answer.solver)[: len(free)] if answer.found else None

@@ -1,0 +1,153 @@
+"""Runs a search: objective by objective, with workers that improve the plan and workers that prove bounds."""
+
+import atexit
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from optimiser.conflicts.screening import screen
+from optimiser.conflicts.space import Space
+from optimiser.model.outcome import Outcome, Settings
+from optimiser.model.problem import ObjectiveName, Problem
+from optimiser.search.board import Board
+from optimiser.search.bounds.agenda import Agenda
+from optimiser.search.clock import Clock, StoppedError
+from optimiser.search.improver import Improver
+from optimiser.search.methods import Methods
+from optimiser.search.rules import Rules
+from optimiser.search.start import first_layout
+
+# An objective leaves this much of the effort to those after it, unless it is proven sooner.
+_LATER_SHARE = 0.08
+_POLL_SECONDS, _PROGRESS_SECONDS, _REMINDER_SECONDS, _WIND_DOWN_SECONDS = 0.02, 0.25, 0.75, 0.4
+
+
+def search(problem: Problem, settings: Settings) -> Outcome:
+    """The best plan and bounds that the effort allows. Ctrl-C ends it early, with what it has."""
+    run = _Run(problem, settings)
+    interrupted = False
+    try:
+        run.start()
+        run.watch()
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        run.stop()
+    if run.errors:
+        raise run.errors[0]
+    return replace(run.board.outcome() if run.board else Outcome("unknown"), interrupted=interrupted)
+
+
+class _Run:
+    """All work happens off the caller's thread, which stays free for the clock, progress and Ctrl-C."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self._problem, self._settings = problem, settings
+        self._clock = Clock(settings.deadline, settings.work_limit, settings.workers)
+        self._seeds = np.random.SeedSequence(settings.seed % (1 << 64))
+        self._over = threading.Event()
+        self.board: Board | None = None
+        self.errors: list[Exception] = []
+
+    def start(self) -> None:
+        self._spawn(self._direct, self._over)
+
+    def _spawn(self, work: Callable[[], None], over: threading.Event) -> threading.Event:
+        def guarded() -> None:
+            try:
+                work()
+            except StoppedError:
+                pass
+            except Exception as error:
+                self.errors.append(error)
+                self._clock.finished = True
+            finally:
+                over.set()
+
+        threading.Thread(target=guarded, daemon=True, name="fso-optimiser").start()
+        return over
+
+    def watch(self) -> None:
+        shown, due, cost = None, 0.0, 0.0
+        deadline = self._settings.deadline
+        while not self._over.wait(_POLL_SECONDS) and not self._clock.finished:
+            self._clock.poll()
+            now = time.monotonic()
+            if self._settings.on_progress is None or self.board is None or now < due:
+                continue
+            best, objectives = self.board.standing()
+            news = objectives != shown or now > due + _REMINDER_SECONDS
+            if best is not None and news and (deadline is None or now + 2 * cost < deadline):
+                self._settings.on_progress(self.board.outcome())
+                shown, cost = objectives, time.monotonic() - now
+                due = time.monotonic() + max(_PROGRESS_SECONDS, 5 * cost)
+
+    def stop(self) -> None:
+        """A worker deep in a library call is left to finish alone; it stops at its next checkpoint."""
+        self._clock.finished = True
+        give_up = time.monotonic() + _WIND_DOWN_SECONDS
+        while not self._over.is_set() and time.monotonic() < give_up:
+            self._clock.poll()
+            self._over.wait(_POLL_SECONDS)
+        if not self._over.is_set():
+            # Native code still running while Python shuts down can abort the process.
+            atexit.register(self._over.wait, 1.0)
+
+    def _rng(self) -> np.random.Generator:
+        return np.random.default_rng(self._seeds.spawn(1)[0])
+
+    def _direct(self) -> None:
+        settings, clock = self._settings, self._clock
+        space = Space(self._problem)
+        layout = first_layout(space, screen(space, clock.checkpoint), settings.start, self._rng())
+        rules = Rules(
+            space, {} if settings.max_channels is None else {"channels": settings.max_channels + 0.5}
+        )
+        board = self.board = Board(layout, rules, settings.objectives, clock)
+        methods = Methods(space, clock)
+        if board.best is None or not settings.objectives:
+            self._stage(board, methods, 1.0, until_first_plan=True)
+        for stage in range(len(settings.objectives)):
+            if board.best is None or clock.finished:
+                return
+            if stage:
+                board.next_stage()
+            later = any(_can_vary(space, name) for name in settings.objectives[stage + 1 :])
+            self._stage(board, methods, 1 - _LATER_SHARE * later, until_first_plan=False)
+
+    def _stage(self, board: Board, methods: Methods, share: float, until_first_plan: bool) -> None:
+        clock = self._clock
+        clock.begin_stage(share)
+        agenda = Agenda(board, self._rng())
+
+        def work(rng: np.random.Generator) -> None:
+            improver = Improver(board, methods, rng)
+            try:
+                while not board.stage_is_done() and not (until_first_plan and board.best):
+                    clock.checkpoint()
+                    if not agenda.advance():
+                        improver.step()
+            finally:
+                clock.end_stage()
+
+        workers = [self._spawn(partial(work, self._rng()), threading.Event()) for _ in range(clock.workers)]
+        for over in workers:
+            over.wait()
+
+
+def _can_vary(space: Space, name: ObjectiveName) -> bool:
+    """Whether plans can differ in this objective at all."""
+    loose, retunable = (space.count > 1) | (space.home >= 0), any(len(menu) > 1 for menu in space.tunings)
+    match name:
+        case "separation" | "max_separation":
+            return bool(loose.any())
+        case "channels":
+            return retunable
+        case "moves":
+            return bool((space.home >= 0).any() or (space.home_tuning >= 0).any())
+        case "penalty":
+            return bool(loose.any()) or retunable

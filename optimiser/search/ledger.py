@@ -1,0 +1,90 @@
+"""Every lower bound proven so far, and what they add up to.
+
+Each entry comes from a relaxation of the whole problem, never from a sample of its candidates.
+"""
+
+import threading
+from collections import defaultdict
+
+import numpy as np
+
+from optimiser.arrays import Floats, Ints
+from optimiser.conflicts.space import Space
+from optimiser.model.problem import ObjectiveName
+
+# These add up over independent parts. The others are the worst part's.
+SUMS: tuple[ObjectiveName, ...] = ("separation", "moves")
+
+
+class Ledger:
+    """Bounds only rise. Any thread may read or add."""
+
+    def __init__(self, space: Space, parts: list[Ints]) -> None:
+        self._space = space
+        self.part_of: Ints = np.zeros(space.size, dtype=np.int64)
+        for index, links in enumerate(parts):
+            self.part_of[links] = index
+        self.site_part = self.part_of[[terminals[0] // 2 for terminals in space.site_terminals]]
+        self.site_floor: Floats = np.zeros(space.site_count)
+        self._floors: dict[ObjectiveName, Floats] = defaultdict(lambda: np.zeros(len(parts)))
+        self._whole: dict[ObjectiveName, float] = defaultdict(float, channels=min(space.size, 1))
+        self._cuts: dict[int, dict[tuple[int, ...], float]] = defaultdict(dict)
+        self._stale: set[int] = set()
+        self._lock = threading.RLock()
+
+    def raise_site(self, site: int, spread_m: float) -> None:
+        """The site's spread is at least this."""
+        with self._lock:
+            self.site_floor[site] = max(self.site_floor[site], spread_m)
+            self._stale.add(int(self.site_part[site]))
+
+    def record(self, name: ObjectiveName, links: Ints, floor: float) -> None:
+        """These links alone need this much; for `separation`, on the sites that they stand on."""
+        part = int(self.part_of[links[0]])
+        with self._lock:
+            if name == "separation" and len(sites := self._space.sites_of(links)):
+                self._whole["max_separation"] = max(self._whole["max_separation"], floor / len(sites))
+            if (self.part_of[links] != part).any():
+                self._whole[name] = max(self._whole[name], floor)
+                return
+            self._floors[name][part] = max(self._floors[name][part], floor)
+            if name == "separation" and len(sites) < (self.site_part == part).sum():
+                key = tuple(sites.tolist())
+                self._cuts[part][key] = max(self._cuts[part].get(key, 0.0), floor)
+            self._stale.add(part)
+
+    def part_bounds(self, name: ObjectiveName) -> Floats:
+        """A bound for each independent part."""
+        with self._lock:
+            if name == "separation" and self._stale:
+                floors = self._floors[name]
+                np.maximum(floors, np.bincount(self.site_part, self.site_floor, len(floors)), out=floors)
+                for part in sorted(self._stale):
+                    if self._cuts.get(part):
+                        floors[part] = max(floors[part], self._least_total(part))
+                self._stale.clear()
+            return self._floors[name].copy()
+
+    def bound(self, name: ObjectiveName) -> float:
+        """A bound for the whole problem."""
+        with self._lock:
+            parts = self.part_bounds(name)
+            by_sites = self.site_floor.max(initial=0) if name == "max_separation" else 0
+            return float(
+                max(parts.sum() if name in SUMS else parts.max(initial=0), self._whole[name], by_sites)
+            )
+
+    def _least_total(self, part: int) -> float:
+        """The least sum of spreads that meets all of a part's floors and overlapping cuts: a linear programme."""
+        from ortools.linear_solver import pywraplp
+
+        solver = pywraplp.Solver.CreateSolver("GLOP")
+        cuts = self._cuts[part]
+        extra = {site: solver.NumVar(0, solver.infinity(), "") for site in sorted(set().union(*cuts))}
+        for sites, floor in cuts.items():
+            solver.Add(
+                sum(extra[site] for site in sites) >= floor - float(self.site_floor[list(sites)].sum())
+            )
+        solver.Minimize(sum(extra.values()))
+        above = solver.Objective().Value() if solver.Solve() == solver.OPTIMAL else 0.0
+        return float(self.site_floor[self.site_part == part].sum() + above)

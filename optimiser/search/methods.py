@@ -1,0 +1,92 @@
+"""The three ways to re-plan a neighbourhood, behind one call."""
+
+import math
+import threading
+import time
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from optimiser.arrays import norm
+from optimiser.conflicts.space import Candidates, Space
+from optimiser.search.annealer.cache import compiler
+from optimiser.search.clock import Clock
+from optimiser.search.recreate import recreate
+from optimiser.search.task import Task
+
+if TYPE_CHECKING:
+    from optimiser.search.annealer.driver import Annealer
+
+Method = Literal["anneal", "cpsat", "recreate"]
+
+# A small problem is over before the kernel would have loaded.
+_SMALL_LINKS, _SMALL_SECONDS = 12, 0.5
+
+
+def log_uniform(rng: np.random.Generator, least: float, most: float) -> float:
+    """As likely in any one octave as in another."""
+    return float(least * (most / least) ** rng.random())
+
+
+class Methods:
+    """Shared by the workers of one search."""
+
+    def __init__(self, space: Space, clock: Clock) -> None:
+        self._space, self._clock = space, clock
+        self._annealer: Annealer | None = None
+        self._loading = threading.Lock()
+        loose = space.first[space.count > 1]
+        steps_m = norm(space.points[loose + 1] - space.points[loose])
+        self._step_m = (
+            max(float(np.median(steps_m)), float(np.median(space.housing_m))) if len(loose) else 1.0
+        )
+
+    def can_anneal(self) -> bool:
+        """Whether the kernel is there. Only a reproducible run waits for it, so that timing cannot matter."""
+        if self._annealer is not None:
+            return True
+        if self._space.size <= _SMALL_LINKS and self._clock.now() < _SMALL_SECONDS:
+            return False
+        while not compiler.ready():
+            if not self._clock.reproducible or compiler.failed:
+                return False
+            self._clock.checkpoint()
+            time.sleep(0.05)
+        with self._loading:
+            if self._annealer is None:
+                from optimiser.search.annealer.driver import Annealer
+
+                self._annealer = Annealer(self._space, self._clock)
+        return True
+
+    def replan(
+        self, method: Method, task: Task, seconds: float, rng: np.random.Generator
+    ) -> Candidates | None:
+        """A new placement of the task's free links, found in about this long."""
+        self._clock.checkpoint()
+        self._clock.charge(2e-3)
+        if method == "recreate":
+            return recreate(task, self._clock, rng)
+        if method == "cpsat":
+            from optimiser.search.cpsat.neighbourhood import reassign
+
+            return reassign(task, self._clock, seconds, rng)
+        return self._anneal(task, min(seconds, 0.9 * self._clock.left()), rng)
+
+    def _anneal(self, task: Task, seconds: float, rng: np.random.Generator) -> Candidates:
+        """No one schedule suits both packed corridors and crowded roofs, so each run draws its own."""
+        from optimiser.search.annealer.driver import Schedule
+
+        assert self._annealer is not None
+        scale = 1.0
+        if task.cost == "separation":
+            scale = self._step_m
+            if not task.layout.link_faults(task.rules).any():
+                # Where links need metres between them, a step is too small a measure.
+                scale = max(scale, task.layout.value("separation", task.free) / (4 * len(task.free)))
+        heat = scale * log_uniform(rng, 0.1, 0.5)
+        price = heat * log_uniform(rng, 1.5, 6) * (1 if task.cost else log_uniform(rng, 1, 6))
+        schedule = Schedule(
+            max(seconds, 1e-4), heat, heat / log_uniform(rng, 3, 8), price, price * math.e**1.6
+        )
+        return self._annealer.anneal(task, schedule, rng)
