@@ -18,7 +18,7 @@ _FINEST_M = 10.0**-_DECIMALS
 _COARSEST_M = 1e-3
 _STEPS_PER_BEAM_WIDTH = 200
 # While directions are compared, the step grows to this part of the distance.
-_SURVEY_GROWTH = 0.005
+_SURVEY_GROWTH = 0.01
 _SURVEY_TURN_DEG = 15
 _FINE_TURN_DEG = 1
 _SHELL = 100

@@ -50,10 +50,10 @@ class Mover:
         reach_m = float(norm(points - self.layout.ends[self.link, end]).max())
         pairs = self._pairs_within(reach_m)
         terminals, lines = self._bodies_within(end, reach_m)
-        fits = norm(points - far) >= SAME_PLACE_M
+        fits = (norm(points - far) >= SAME_PLACE_M) & self._stands_clear(1 - end)
         batches = 1 + len(points) * (pairs.shape[1] + len(terminals) + len(lines)) // _MOST_ROWS
         for rows in np.array_split(np.arange(len(points)), batches):
-            fits[rows] &= self._has_room(end, points[rows], terminals, lines)
+            fits[rows] &= self._has_room(points[rows], far, terminals, lines)
             rows = rows[fits[rows]]
             fits[rows] = self._within_budgets(end, points[rows], pairs)
         if self.layout.problem.buildings and fits.any():
@@ -125,11 +125,16 @@ class Mover:
         lines = np.flatnonzero(distance_to_segment_m(ends[self.link, end], ends[:, 0], ends[:, 1]) <= near_m)
         return terminals[terminals // 2 != self.link], lines[lines != self.link]
 
-    def _has_room(self, end: int, points: Floats, terminals: Ints, lines: Ints) -> Bools:
+    def _stands_clear(self, end: int) -> bool:
+        """Whether a terminal has room where it is. If not, no move of the other end can help it."""
+        point = self.layout.ends[self.link, end]
+        return bool(self._has_room(point[None], point, *self._bodies_within(end, 0))[0])
+
+    def _has_room(self, points: Floats, far: Floats, terminals: Ints, lines: Ints) -> Bools:
         layout, link = self.layout, self.link
         here, others = points[:, None], layout.ends.reshape(-1, 3)[terminals]
         housing_m = layout.housing_m[terminals // 2]
-        in_beam_m = distance_to_segment_m(others, here, layout.ends[link, 1 - end])
+        in_beam_m = distance_to_segment_m(others, here, far)
         in_their_beams_m = distance_to_segment_m(here, layout.ends[lines, 0], layout.ends[lines, 1])
         rules = (
             (norm(here - others), housing_m, layout.housing_m[link]),
