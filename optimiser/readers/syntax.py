@@ -1,7 +1,9 @@
 """A YAML or JSON file, or a mapping made in code, as a located document."""
 
+import gc
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,19 @@ from optimiser.readers.text import read_text
 Source = str | PathLike[str] | Mapping[str, Any]
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Parsing makes no cycles, so the collector would only walk the growing data again and again."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
+
+
+@_collector_paused()
 def read_document(
     path: str | PathLike[str], *, only: Collection[str] | None = None, max_bytes: int = MAX_FILE_BYTES
 ) -> Document:
