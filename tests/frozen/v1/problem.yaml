@@ -15,7 +15,7 @@ buildings:
   height_m: 18
   ground_m: 2
 obstacles:
-- {id: crane, centre: [200, 200], radius_m: 4, height_m: 60, ground_m: 2}
+- {id: crane, outline: [[196, 196], [204, 196], [204, 204], [196, 204]], height_m: 60, ground_m: 2}
 channels:
   cwdm1531: {min_nm: 1524.5, max_nm: 1537.5}
   cwdm1551: {min_nm: 1544.5, max_nm: 1557.5}
