@@ -40,6 +40,7 @@ class _Commands(TyperGroup):
             _show_faults(error)
             raise typer.Exit(ExitCode.BAD_INPUT) from None
         except KeyboardInterrupt:
+            typer.echo("Interrupted.", err=True)
             raise typer.Exit(ExitCode.INTERRUPTED) from None
 
 

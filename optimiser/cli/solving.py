@@ -19,6 +19,8 @@ from optimiser.queries.interrupts import interrupts_held
 from optimiser.queries.solve import DEFAULT_TIME_LIMIT_S, solve
 from optimiser.readers.plan import load_plan
 
+# For the workers to stop and the process to end.
+_WIND_DOWN_S = 0.3
 # Seconds to set aside for each output: a fixed part, and a part for each link.
 _PLAN_COST_S = (0.0, 1.5e-4)
 _TABLES_COST_S = (0.0, 6e-4)
@@ -118,7 +120,7 @@ def _search_time_s(request: Request, links: int) -> float | None:
         (request.everything and not request.as_json, _TABLES_COST_S),
         (request.report is not None, _REPORT_COST_S),
     ]
-    reserve_s = sum(fixed + each * links for wanted, (fixed, each) in outputs if wanted)
+    reserve_s = _WIND_DOWN_S + sum(fixed + each * links for wanted, (fixed, each) in outputs if wanted)
     return max(left_s - reserve_s, left_s / 3)
 
 

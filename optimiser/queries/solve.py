@@ -40,7 +40,8 @@ def solve(
     """Choose mounts and channels for every link. Any plan in the result has passed `check`.
 
     `time_limit` is in seconds. It is 30 by default, or none if `work_limit` is given: then the same seed
-    and workers give the same plan. `objective` overrides the problem's, and `start` is a plan to go on from.
+    gives the same plan. A unit of work is about a second of one core.
+    `objective` overrides the problem's, and `start` is a plan to go on from.
     `on_progress` gets the best result so far from time to time, and the last plan before this returns.
     Ctrl-C ends the search and returns its best, marked `interrupted`.
     """
