@@ -27,13 +27,13 @@ equipment:
 sites:
   office:
     mounts:                         # a rail has a mount at each step from its `from` end
-    - rail: {from: [0, 0, 30], to: [0, 4.8, 30], step_m: 0.4}
+    - rail: {from: [0, 0, 30], to: [0, 3, 30], step_m: 0.5}
   depot:
     mounts:
-    - rail: {from: [400, 0, 24], to: [400, 4.8, 24], step_m: 0.4}
+    - rail: {from: [400, 0, 24], to: [400, 3, 24], step_m: 0.5}
   library:
     mounts:                         # a mast is an upright rail
-    - rail: {from: [260, 90, 21], to: [260, 90, 23.4], step_m: 0.4}
+    - rail: {from: [260, 90, 21], to: [260, 90, 23], step_m: 0.5}
 
 links:                              # each is duplex, and both directions are judged
 - {name: depot-1, from: office, to: depot, equipment: standard}
