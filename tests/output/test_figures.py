@@ -132,3 +132,11 @@ def test_figure_of_a_failing_plan_says_so():
 def test_wrong_choices_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         figure(*on_rails(["L1"]), **options)
+
+
+def test_side_view_takes_the_climb_out():
+    links = [pinned_link("A", (0, 0, 10), (400, 0, 52)), pinned_link("B", (0, 3, 12), (400, 3, 50))]
+    canvas = canvas_of(load(problem_data(links)))
+    _, side = corridor_drawings(canvas, *find_corridors(canvas.layout))
+    assert lines(side)["A",].runs[0][:, 1] == pytest.approx([0, 2])
+    assert lines(side)["B",].runs[0][:, 1] == pytest.approx([2, 0])

@@ -13,7 +13,7 @@ from optimiser.output.layout import Layout, far_positions, positions
 
 # Links that leave one site within this angle share a corridor, wherever they land.
 _FAN_RAD = math.radians(1.5)
-_HEIGHTS_PX = (200, 560)
+_HEIGHTS_PX = (230, 560)
 _LEADER_PX = 24
 
 
@@ -57,7 +57,12 @@ def corridor_drawings(canvas: Canvas, corridor: Corridor, width_px: int = WIDTH_
     above = _view(canvas, corridor, ends[..., :2], width_px, "From above", "across (m)")
     if np.ptp(ends[..., 2], axis=0).max() < 0.01:
         return [above]
-    return [above, _view(canvas, corridor, ends[..., ::2], width_px, "From the side", "up (m)")]
+    # A climb of many metres would hide the centimetres between the links.
+    along, up = ends[..., 0], ends[..., 2]
+    run_m = np.diff(along).sum()
+    level = up - (np.diff(up).sum() / run_m if run_m > 0 else 0) * along
+    side = np.stack([along, level - level.min()], axis=-1)
+    return [above, _view(canvas, corridor, side, width_px, "From the side", "up, less the mean slope (m)")]
 
 
 def _along_across_up(layout: Layout, corridor: Corridor) -> Floats:

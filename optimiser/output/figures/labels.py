@@ -1,7 +1,6 @@
 """Places labels so that they cover neither each other nor the dots."""
 
 import math
-import textwrap
 import unicodedata
 from collections.abc import Sequence
 
@@ -43,11 +42,6 @@ def shortened(name: str) -> str:
     return text
 
 
-def wrapped(text: str, width_px: float) -> list[str]:
-    """The text in lines that fit."""
-    return textwrap.wrap(text, int(width_px / (0.52 * FONT_PX)))
-
-
 class Labeller:
     """Adds labels to a drawing, first come first served."""
 
@@ -58,8 +52,8 @@ class Labeller:
         for at in dots.tolist():
             self._taken[self._box(drawing.pixel(at), 2 * _DOT_PX, 2 * _DOT_PX)] = True
 
-    def beside(self, at: Point, name: str, *, towards: Point = (0, -1), muted: bool = False) -> None:
-        """Label a point on the free side nearest `towards`. A muted label goes there or nowhere."""
+    def beside(self, at: Point, name: str, *, towards: Point = (0, 0), muted: bool = False) -> None:
+        """Label a point on the free side nearest `towards`, or else above. A muted label tries one side."""
         text = shortened(name)
         width = text_px(text)
         sides = sorted(_SIDES, key=lambda s: -(s[0] * towards[0] + s[1] * towards[1]) / math.hypot(*s))

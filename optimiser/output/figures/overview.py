@@ -10,6 +10,7 @@ from optimiser.output.layout import positions
 
 # More names than this hide the links of a printed map.
 _MOST_NAMES = 40
+_MOST_LARGE_DOTS = 150
 
 
 def map_drawing(canvas: Canvas) -> Drawing:
@@ -22,8 +23,9 @@ def map_drawing(canvas: Canvas) -> Drawing:
     busiest = sorted(layout.sites, key=lambda site: -len(layout.sites[site]))
     centres = np.array([positions(layout.sites[site])[:, :2].mean(axis=0) for site in busiest])
     labeller = Labeller(drawing, centres)
+    dot = palette.SITE if len(centres) <= _MOST_LARGE_DOTS else palette.SMALL_SITE
     for rank, (site, centre) in enumerate(zip(busiest, centres, strict=True)):
-        drawing.shapes.append(Shape("dots", [centre[None]], palette.SITE, site=site, title=site))
+        drawing.shapes.append(Shape("dots", [centre[None]], dot, site=site, title=site))
         place = labeller.beside if rank < _MOST_NAMES else labeller.on_zoom
         place(tuple(centre.tolist()), site)
     for link, messages in layout.faults.items():

@@ -1,6 +1,7 @@
 """Renders drawings with matplotlib."""
 
 import io
+import textwrap
 import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -19,7 +20,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from optimiser.output.figures import palette
-from optimiser.output.figures.labels import LINE_PX, shortened, text_px, wrapped
+from optimiser.output.figures.labels import LINE_PX, shortened, text_px
 from optimiser.output.figures.shapes import FONT_PX, Drawing, Shape, Style
 from optimiser.output.wording import printable
 
@@ -48,7 +49,9 @@ class _Picture(Figure):
 def plot(heading: str, drawings: Sequence[Drawing], legend: Mapping[str, Style], *, ok: bool) -> Figure:
     """The drawings side by side, over their captions and the legend."""
     widths = [_LEFT_PX + drawing.x.pixels + _RIGHT_PX for drawing in drawings]
-    captions = [wrapped(drawing.caption, drawing.x.pixels) for drawing in drawings]
+    captions = [
+        textwrap.wrap(drawing.caption, int(drawing.x.pixels / (0.52 * FONT_PX))) for drawing in drawings
+    ]
     columns = max(1, int(sum(widths) // max((text_px(shortened(name)) + 60 for name in legend), default=1)))
     width = sum(widths)
     height: float = _HEADING_PX + _TOP_PX + _BOTTOM_PX + 12 + (LINE_PX + 4) * -(-len(legend) // columns)

@@ -99,7 +99,7 @@ def _elevation(
         _add_dimensions(drawing, labeller, stations.tolist(), row_px=34, unit="")
     if len(stations) > 2:
         _add_dimensions(drawing, labeller, stations[[0, -1]].tolist(), row_px=9, unit=" m")
-    _add_terminals(canvas, drawing, labeller, terminals, points, np.tile((0.0, -1.0), (len(points), 1)))
+    _add_terminals(canvas, drawing, labeller, terminals, points, np.zeros_like(points))
     _add_strangers(drawing, labeller, strangers, others)
     return drawing
 

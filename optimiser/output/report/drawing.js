@@ -22,7 +22,7 @@ class View {
       button("+", "Zoom in", () => this.zoom(2)),
       button("−", "Zoom out", () => this.zoom(0.5)),
       button("Reset", "Reset the view", () => this.reset()));
-    const crowded = drawing.labels.some((label) => label.crowded && !label.muted);
+    const crowded = this.fit < 1 || drawing.labels.some((label) => label.crowded && !label.muted);
     const more = make("span", { class: "screen" }, " Zoom in for more names.");
     this.node = make("figure", { class: drawing.x.pixels > WIDE_PX ? "wide" : null },
       make("div", { class: "bar" }, make("strong", {}, drawing.title), tools),
@@ -131,7 +131,9 @@ class View {
 
   shapeNode(shape, pixel, density) {
     const style = this.styles[shape.style];
-    const radius = shape.radius_m ? shape.radius_m * density : style.size;
+    // The small dots of a dense map grow as zooming makes room.
+    const size = shape.site ? Math.min(style.size * Math.sqrt(this.scale), 3) : style.size;
+    const radius = shape.radius_m ? shape.radius_m * density : size;
     let d = "";
     for (const run of shape.runs) {
       let points = [];
@@ -162,21 +164,22 @@ class View {
 
   // Labels keep the places that they were given, until a zoom or a choice calls for others.
   labelNodes(pixel) {
-    const [nodes, taken] = [[], []];
+    const [nodes, room] = [[], new Occupancy(this.width, this.height)];
+    for (const { runs: [run] } of this.drawing.shapes.filter((shape) => shape.dots && (shape.links || shape.site))) {
+      for (let i = 0; i < run.length; i += 2) room.take(pixel(run[i], run[i + 1]), 3, 3);
+    }
     const chosen = ({ text }) => text === this.chosen?.link || Boolean(this.chosen?.others.has(text));
     const labels = this.drawing.labels.filter((label) => !label.crowded || this.scale > 1 || chosen(label));
     const asPlaced = this.scale === 1 && this.fit === 1 && !labels.some((label) => label.crowded);
     for (const label of [...labels.filter(chosen), ...labels.filter((each) => !chosen(each))]) {
-      if (label.crowded && taken.length > (this.width * this.height) / AREA_PER_LABEL_PX) continue;
+      if (label.crowded && nodes.length > (this.width * this.height) / AREA_PER_LABEL_PX) continue;
       const [[ax, ay], half] = [pixel(...label.at), label.width_px / 2];
-      const free = ([x, y]) => x > half - 2 && x < this.width - half + 2 && y > 4 && y < this.height - 4
-        && !taken.some(([u, v, other]) => Math.abs(u - x) < half + other && Math.abs(v - y) < LINE_PX - 1);
       const sides = label.muted ? [] : [[0, -LINE_PX], [0, LINE_PX], [half + 7, 0], [-half - 7, 0]];
       const spots = [label.offset, ...sides].map(([dx, dy]) => [ax + dx, ay + dy]);
-      const spot = asPlaced ? spots[0] : spots.find(free);
+      const spot = asPlaced ? spots[0] : spots.find((at) => room.isFree(at, half, LINE_PX / 2 - 1));
       if (!spot) continue;
       const [x, y] = spot;
-      taken.push([x, y, half]);
+      room.take(spot, half + 1, LINE_PX / 2 - 1);
       if (label.leader && spot === spots[0]) {
         const near = (value, middle, reach) => Math.min(Math.max(value, middle - reach), middle + reach);
         const sideways = Math.abs(ax - x) > half + 8;

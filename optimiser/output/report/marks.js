@@ -1,5 +1,32 @@
 // Markers, pens, ticks and clipping for the drawings.
 
+// Which pixels of a drawing are in use, so that a label can find a free place.
+class Occupancy {
+  constructor(width, height) {
+    [this.width, this.height] = [Math.ceil(width), Math.ceil(height)];
+    this.used = new Uint8Array(this.width * this.height);
+  }
+
+  // The rows of a box centred on x, y, cut to the drawing.
+  *rows([x, y], halfWidth, halfHeight) {
+    const within = (value, most) => Math.min(Math.max(Math.round(value), 0), most);
+    const [left, right] = [within(x - halfWidth, this.width), within(x + halfWidth, this.width)];
+    for (let row = within(y - halfHeight, this.height); row < within(y + halfHeight, this.height); row++) {
+      yield this.used.subarray(row * this.width + left, row * this.width + right);
+    }
+  }
+
+  take(...box) {
+    for (const row of this.rows(...box)) row.fill(1);
+  }
+
+  isFree([x, y], halfWidth, halfHeight) {
+    if (x < halfWidth - 2 || x > this.width - halfWidth + 2 || y < halfHeight || y > this.height - halfHeight) return false;
+    for (const row of this.rows([x, y], halfWidth, halfHeight)) if (row.includes(1)) return false;
+    return true;
+  }
+}
+
 function markerPath(marker, x, y, r) {
   const at = (dx, dy) => `${(x + dx * r).toFixed(1)} ${(y + dy * r).toFixed(1)}`;
   switch (marker) {

@@ -43,7 +43,7 @@ const heading = (item, words) =>
 
 function siteCard(site, options) {
   const count = site.terminals.length;
-  const spread = count > 1 ? `, the farthest two ${fixed(site.spread_m, 3)} m apart` : "";
+  const spread = count > 1 ? `, the farthest two ${fixed(site.spread_m, 3)}\u00a0m apart` : "";
   return make("article", { class: "card" },
     make("div", { class: "together" }, heading(site, counted(count, "terminal") + spread), panels(site.drawings, options)),
     terminalTable(site.terminals));
