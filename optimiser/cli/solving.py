@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -121,7 +122,9 @@ def _search_time_s(request: Request, links: int) -> float | None:
         (request.report is not None, _REPORT_COST_S),
     ]
     reserve_s = _WIND_DOWN_S + sum(fixed + each * links for wanted, (fixed, each) in outputs if wanted)
-    return max(left_s - reserve_s, left_s / 3)
+    # On a busy machine, writing will be slowed about as much as reading was.
+    slowdown = min(max((time.monotonic() - run.started) / time.process_time(), 1), 3)
+    return max(left_s - slowdown * reserve_s, left_s / 3)
 
 
 class _PlanFile:
