@@ -113,6 +113,8 @@ def show_tradeoff(console: Console, answer: Tradeoff) -> None:
     if any(point.status in ("feasible", "unknown") for point in answer.points):
         stopped = "was interrupted" if answer.interrupted else "ran out of time"
         console.print(f"The search {stopped}: a better plan may exist, down to each row's bound.")
+    if len(answer.problem.channels) == 1:
+        console.print("The problem has one channel. List more under channels to see what they would buy.")
 
 
 def _point_row(point: Point, before_m: float | None) -> tuple[str, ...]:

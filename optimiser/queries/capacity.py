@@ -16,6 +16,9 @@ from optimiser.queries.packing import most_links
 from optimiser.queries.solve import DEFAULT_TIME_LIMIT_S
 from optimiser.queries.trials import Trials
 
+# A proof is not tried for more than this many times the links that fit.
+_MOST_OVERSHOOT = 4
+
 
 @dataclass(frozen=True, kw_only=True)
 class Capacity:
@@ -141,14 +144,17 @@ class _Bracket:
             added = min(self.fits + stride, ceiling)
             self._try(added, trials.left_s / 20)
             stride, ceiling = (2 * stride, ceiling) if self.fits == added else (1, added - 1)
-        undecided = 0
         while trials.left_s and self.fits < min(self.bound, self._most_tried):
-            if self._try(self.fits + 1, max(trials.left_s / 2, 1)):
-                continue
-            # The further above the capacity, the easier the proof.
-            low = max(undecided, self.fits + 1)
-            added = min((low + self.bound + 1) // 2, 2 * low, self._most_tried)
-            if added > low and not self._try(added, trials.left_s / 3):
+            if not self._try(self.fits + 1, max(trials.left_s / 3, 1)):
+                self._tighten_bound(trials.left_s / 8)
+
+    def _tighten_bound(self, seconds: float) -> None:
+        """The further above the capacity, the easier the proof, so halve the gap that is still undecided."""
+        undecided = self.fits + 1
+        highest = min(_MOST_OVERSHOOT * undecided, self._most_tried)
+        while self._trials.left_s and undecided < (top := min(self.bound, highest)):
+            added = (undecided + top + 1) // 2
+            if not self._try(added, seconds) or self.fits == added:
                 undecided = added
 
     def _try(self, added: int, seconds: float) -> bool:

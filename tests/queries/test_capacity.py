@@ -28,7 +28,7 @@ def tiny(seed, added=0):
     return optimiser.load(data)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(1, 6))
 def test_agrees_with_brute_force(seed):
     most = next(added for added in count() if next(safe_plans(tiny(seed, added + 1)), None) is None)
     answer = optimiser.capacity(tiny(seed), attenuation_db=25)

@@ -38,7 +38,7 @@ def with_bystanders(data):
 CASES = {
     "too few channels": (few_channels(), "channels", 3, "too few channels", {"channel", "drop"}),
     "a rule on channels": (
-        corridor(3, channels=2, different_channels=[["L1", "L2", "L3"]]),
+        corridor(3, step_m=1.5, channels=2, different_channels=[["L1", "L2", "L3"]]),
         *("channels", 3, "different_channels", {"channel", "different_channels"}),
     ),
     "too short a rail": (corridor(2, rail_m=1.5), "space", 2, "rails are too short", {"rail", "budget"}),
@@ -108,6 +108,29 @@ def test_separate_clashes_are_each_named_and_mended_together():
     }
     assert any(len(remedy.plan.links) == 3 for remedy in explanation.remedies)
     assert all(optimiser.check(remedy.problem, remedy.plan).ok for remedy in explanation.remedies)
+
+
+def test_pins_with_no_room_at_either_end_are_shifted_whole():
+    remedy = optimiser.solve(optimiser.load(parallel(2, 0))).explanation.remedies[0]
+    assert remedy.kinds == ("move",)
+    assert [link.from_position[1] for link in remedy.plan.links] == [0, 1.7]
+
+
+def test_changes_are_combined_where_none_is_enough_alone():
+    data = corridor(2, rail_m=0.9, different_channels=[["L1", "L2"]])
+    for link in data["links"]:
+        link |= {"from_position": [0, 0, 20]}
+    remedy = optimiser.solve(optimiser.load(data)).explanation.remedies[0]
+    assert {"pin", "different_channels"} < set(remedy.kinds) and len(remedy.plan.links) == 2
+
+
+def test_one_new_channel_serves_two_clashes():
+    data = few_channels()
+    data["links"] += [
+        pinned_link(f"M{n}", (0, 99 + n / 2, 20), (400, 99 + n / 2, 20), None) for n in range(3)
+    ]
+    explanation = optimiser.solve(optimiser.load(data)).explanation
+    assert len(explanation.clashes) == 2 and len(explanation.remedies[0].problem.channels) == 3
 
 
 def test_a_long_list_of_culprits_is_cut_down():

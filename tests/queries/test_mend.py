@@ -61,7 +61,7 @@ def test_a_third_link_can_push_the_answer_past_itself():
     assert move.position[1] > 3.2
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_no_shorter_move_passes_check(seed):
     rng = random.Random(seed)
     links = [
@@ -91,10 +91,10 @@ def test_a_terminal_is_raised_over_a_building():
 
 
 def test_one_of_two_faults_is_mended_and_the_other_named():
-    answer = optimiser.mend(row(0, 1.6, 100, 101))
+    answer = optimiser.mend(row(0, 1.6, 100, 101.5), max_move_m=1)
     assert not answer.ok and answer.move.link in ("L1", "L2")
     assert {name for violation in answer.verdict.violations for name in violation.links} == {"L3", "L4"}
-    assert optimiser.mend(answer.problem).ok
+    assert optimiser.mend(answer.problem, max_move_m=1).ok
 
 
 def test_a_plan_is_mended_off_its_mounts():

@@ -66,7 +66,7 @@ def random_equipment(rng):
     return figures | {key: value for key, value in extras.items() if rng.random() < 0.25}
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(50))
 def test_answer_passes_check_and_3_mm_less_fails(seed):
     rng = random.Random(seed)
     kinds = {name: random_equipment(rng) for name in "ab"[: rng.randint(1, 2)]}

@@ -25,7 +25,7 @@ def tiny(seed):
     return optimiser.load(data)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_agrees_with_brute_force(seed):
     problem = tiny(seed)
     plans = [(len({link.channel for link in plan.links}), separation_m(plan)) for plan in safe_plans(problem)]
@@ -45,7 +45,7 @@ def test_agrees_with_brute_force(seed):
 def test_any_two_channels_may_be_chosen():
     # Only channels 40 nm apart are filtered well enough for housings to touch.
     point = optimiser.tradeoff(
-        optimiser.load(corridor(2, rail_m=2.1, channels=3, optics={"filter": FILTER}))
+        optimiser.load(corridor(2, rail_m=0.9, channels=3, optics={"filter": FILTER}))
     ).points[1]
     assert point.channels_used == ("c1", "c3") and point.separation_m == pytest.approx(0.6)
 

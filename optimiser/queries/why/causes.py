@@ -49,14 +49,11 @@ def cause_and_message(part: Problem, eased: Eased) -> tuple[Cause, str]:
             "channels",
             f"There are too few channels for {names}: they have {_channels(part)}, and {reason}.",
         )
-    if _is_placed(part) and _pinned(part):
-        return "pins", f"The pins of {names} cannot all hold.{_findings(part)}"
-    if eased.get("pins"):
-        pins = some_of(_pinned(part))
-        return (
-            "pins",
-            f"The pins of {pins} leave no place and channel for all of {names}{_because(part, eased)}.",
-        )
+    if eased.get("pins") or all(pin for link in part.links for _, pin in _ends(link)):
+        pinned = _pinned(part)
+        effect = "cannot all hold" if len(pinned) == len(part.links) else f"leave no way to place {names}"
+        reason = f".{findings}" if (findings := _findings(part)) else f"{_because(part, eased)}."
+        return "pins", f"The pins of {some_of(pinned)} {effect}{reason}"
     if all(helps is None for rule, helps in eased.items() if rule != "cumulative") and len(part.links) > 1:
         return "unexplained", f"There is no plan for {names}, even with all other links gone."
     return "space", _no_space(part, names, eased)

@@ -87,7 +87,7 @@ def longer_rails(problem: Problem, sites: Mapping[str, Link], by_m: float) -> Pr
 def with_length(rail: Rail, length_m: float) -> Rail:
     """The rail, from the same start and in the same direction."""
     axis = np.subtract(rail.to, rail.from_)
-    return rail.model_copy(update={"to": _position(rail.from_ + axis * length_m / np.linalg.norm(axis))})
+    return rail.model_copy(update={"to": position(rail.from_ + axis * length_m / np.linalg.norm(axis))})
 
 
 def _rail_to_stretch(problem: Problem, site: str, link: Link) -> tuple[int, Rail, float] | None:
@@ -107,11 +107,8 @@ def _rail_to_stretch(problem: Problem, site: str, link: Link) -> tuple[int, Rail
         np.array(pin) if pin else site_points(problem, on_site or site).mean(axis=0)
         for on_site, pin in ((link.from_, link.from_position), (link.to, link.to_position))
     )
-    east, north, _ = far - near
-    # The nearest grid direction across the link keeps the figures round.
-    across = np.array([0, 1, 0] if abs(east) >= abs(north) else [1, 0, 0])
     step_m = max(problem.equipment[link.equipment].housing_m, _LEAST_STEP_M)
-    return len(mounts), Rail(from_=start, to=_position(start + across), step_m=step_m), 0.0
+    return len(mounts), Rail(from_=start, to=position(start + across(far - near)), step_m=step_m), 0.0
 
 
 def raised_mounts(problem: Problem, sites: Collection[str], by_m: float) -> Problem:
@@ -119,7 +116,7 @@ def raised_mounts(problem: Problem, sites: Collection[str], by_m: float) -> Prob
     changed = dict(problem.sites)
     for site in sites:
         mounts = problem.sites[site].mounts
-        above = (Mount(point=_position(np.add(mount.point, [0, 0, by_m]))) for mount in mounts if mount.point)
+        above = (Mount(point=position(np.add(mount.point, [0, 0, by_m]))) for mount in mounts if mount.point)
         changed[site] = Site(mounts=(*(_with_tier(mount, by_m) for mount in mounts), *above))
     return problem.replace(sites=changed)
 
@@ -132,6 +129,12 @@ def _with_tier(mount: Mount, by_m: float) -> Mount:
     return mount
 
 
-def _position(point: Floats) -> Position:
+def across(axis: Floats) -> Floats:
+    """East or north, whichever lies more across a link. A grid direction keeps the figures round."""
+    return np.array([0.0, 1, 0] if abs(axis[0]) >= abs(axis[1]) else [1.0, 0, 0])
+
+
+def position(point: Floats) -> Position:
+    """The point to the micrometre, as a file would state it."""
     east, north, up = (point.round(6) + 0.0).tolist()
     return east, north, up

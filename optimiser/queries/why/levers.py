@@ -5,16 +5,28 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product, starmap
-from typing import Any
+from typing import Any, Literal
+
+import numpy as np
 
 from optimiser.checker.layout import ENDS
 from optimiser.geometry.room import SAME_PLACE_M
+from optimiser.model.base import Position
 from optimiser.model.choices import channel_choices, with_links
 from optimiser.model.explanation import RemedyKind
 from optimiser.model.problem import Link, Problem
 from optimiser.queries.mend import DEFAULT_MAX_MOVE_M, mend
 from optimiser.queries.trials import part_of
-from optimiser.queries.why.growth import extra_channels, longer_rails, raised_mounts, stretch_step_m
+from optimiser.queries.why.growth import (
+    across,
+    extra_channels,
+    longer_rails,
+    position,
+    raised_mounts,
+    stretch_step_m,
+)
+
+Lever = RemedyKind | Literal["several"]
 
 _MOST_CHANNELS = 16
 _MOST_RAIL_M = 30.0
@@ -24,6 +36,8 @@ _BUDGET_STEP_DB = 0.05
 # No link has the power to spare for more than this.
 _MOST_BUDGET_DB = 10.0
 _MOST_SINGLES = 6
+_SHIFT_STEP_M = 0.05
+_MOST_SHIFTS = 200
 _MOST_MOVED = 3
 _MOST_AROUND = 20
 
@@ -174,6 +188,20 @@ def _move(problem: Problem, names: Sequence[str]) -> Iterator[Ladder]:
         best = mend(layout, link=link.name, max_move_m=most_m).move or best
     if best is not None:
         yield _once(partial(_edited, changes={best.link: {f"{best.end}_position": best.position}}))
+    # Where both ends lack room, moving one is never enough.
+    link = _links(problem, names)[0]
+    for side in (1, -1):
+        yield Ladder(_MOST_SHIFTS, partial(_shifted, name=link.name, ends=fixed[link.name], side=side))
+
+
+def _shifted(
+    problem: Problem, rung: int, *, name: str, ends: tuple[Position, Position], side: int
+) -> Problem:
+    shift = side * rung * _SHIFT_STEP_M * across(np.subtract(*ends))
+    return _edited(
+        problem,
+        {name: {f"{key}_position": position(end + shift) for key, end in zip(ENDS, ends, strict=True)}},
+    )
 
 
 def _different_channels(problem: Problem, names: Sequence[str]) -> Iterator[Ladder]:
@@ -194,6 +222,21 @@ def _different_channels(problem: Problem, names: Sequence[str]) -> Iterator[Ladd
         yield _once(partial(released, leaving=bound))
 
 
+def _several(problem: Problem, names: Sequence[str]) -> Iterator[Ladder]:
+    """No pins, longer rails and higher mounts at once; and then without different_channels as well."""
+    freed = unpinned(problem, names)
+    sites = _free_sites(_links(freed, names))
+
+    def roomier(changed: Problem, rung: int, release: Ladder | None = None) -> Problem:
+        changed = unpinned(changed if release is None else release.top(changed), names)
+        return raised_mounts(
+            longer_rails(changed, sites, rung * _HEIGHT_STEP_M), sites, rung * _HEIGHT_STEP_M
+        )
+
+    for release in (None, *list(_different_channels(problem, names))[-1:]):
+        yield Ladder(round(_MOST_RAIL_M / _HEIGHT_STEP_M), partial(roomier, release=release))
+
+
 def _drop(problem: Problem, names: Sequence[str]) -> Iterator[Ladder]:
     """Links that are not installed yet go first."""
     links = sorted(
@@ -208,7 +251,7 @@ def _drop(problem: Problem, names: Sequence[str]) -> Iterator[Ladder]:
     yield Ladder(len(links), dropped)
 
 
-LEVERS: dict[RemedyKind, Callable[[Problem, Sequence[str]], Iterator[Ladder]]] = {
+LEVERS: dict[Lever, Callable[[Problem, Sequence[str]], Iterator[Ladder]]] = {
     "channel": _channel,
     "rail": _rail,
     "pin": _pin,
@@ -216,6 +259,7 @@ LEVERS: dict[RemedyKind, Callable[[Problem, Sequence[str]], Iterator[Ladder]]] =
     "budget": _budget,
     "height": _height,
     "different_channels": _different_channels,
+    "several": _several,
     "drop": _drop,
 }
 """For the named links, the ladders of each kind of remedy, mildest first."""

@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 
 from optimiser.checker.judge import check
 from optimiser.errors import InputError
-from optimiser.model.explanation import Cause, Clash, Remedy, RemedyKind
+from optimiser.model.explanation import Cause, Clash, Remedy
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
 from optimiser.queries.trials import Trials, merged, part_of
 from optimiser.queries.why.clashes import PART_S, shrink
 from optimiser.queries.why.edits import edits_between
-from optimiser.queries.why.levers import LEVERS, Ladder
+from optimiser.queries.why.levers import LEVERS, Ladder, Lever
 from optimiser.queries.why.trimming import trimmed
 
-_FIRST_TRIED: dict[Cause, tuple[RemedyKind, ...]] = {
+_FIRST_TRIED: dict[Cause, tuple[Lever, ...]] = {
     "channels": ("channel", "different_channels"),
     "space": ("rail", "height", "channel"),
     "pins": ("pin", "move", "channel"),
@@ -26,7 +26,7 @@ _MILDER_S = 0.4
 _LEAST_TURN_S = 4.0
 _MOVE_S = 0.5
 
-Trouble = tuple[Sequence[str], tuple[RemedyKind, ...]]
+Trouble = tuple[Sequence[str], tuple[Lever, ...]]
 """Links that have no plan, and the kinds of remedy to try on them, in order."""
 
 
@@ -43,7 +43,7 @@ def remedies_for(
     for kind in kinds:
         patience_s = give_up - time.monotonic()
         # Dropping links is the remedy of last resort, and the one that always exists.
-        if told and patience_s <= 0 and kind != "drop":
+        if told and (patience_s <= 0 or kind == "several") and kind != "drop":
             continue
         seconds = min(trials.left_s / 2, max(patience_s / 2, _LEAST_TURN_S)) if told else 0.6 * trials.left_s
         with trials.only(trials.left_s if kind == "drop" and not told else seconds):
@@ -58,7 +58,7 @@ def remedies_for(
 
 
 def _mended(
-    trials: Trials, problem: Problem, kind: RemedyKind, known: Sequence[Trouble], start: Plan | None
+    trials: Trials, problem: Problem, kind: Lever, known: Sequence[Trouble], start: Plan | None
 ) -> tuple[Problem, Plan] | None:
     """Mends one trouble after another until the whole has a plan.
 
@@ -66,7 +66,11 @@ def _mended(
     """
     troubles: list[Trouble] = [(known[0][0], ()), *known[1:]]
     while trials.left_s:
-        for names, fallbacks in troubles:
+        for turn, (names, fallbacks) in enumerate(troubles):
+            # A new channel or budget that mended one trouble may have mended the next as well.
+            if turn and (mended := trials.run(part_of(problem, names), _MILDER_S).plan):
+                start = merged(start, mended)
+                continue
             eased = (_eased(trials, problem, names, each) for each in dict.fromkeys((kind, *fallbacks)))
             if (found := next(filter(None, eased), None)) is None:
                 return None
@@ -92,7 +96,7 @@ def _mended(
 
 
 def _eased(
-    trials: Trials, problem: Problem, names: Sequence[str], kind: RemedyKind
+    trials: Trials, problem: Problem, names: Sequence[str], kind: Lever
 ) -> tuple[Problem, Plan] | None:
     """The problem with the mildest change of this kind that gives these links a plan, and that plan."""
     # Working out a move cannot be cut short.
