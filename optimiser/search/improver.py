@@ -8,6 +8,7 @@ from optimiser.arrays import Bools, Floats, Ints
 from optimiser.conflicts.space import Candidates
 from optimiser.model.problem import ObjectiveName
 from optimiser.search.board import Board
+from optimiser.search.gather import gathered
 from optimiser.search.layout import Layout
 from optimiser.search.ledger import SUMS
 from optimiser.search.methods import Method, Methods, log_uniform
@@ -26,6 +27,8 @@ class _Arm:
     method: Method
     size: int
     least_share: float
+    effort: float = 1.0
+    leaps: bool = False
     gain: float = 0.0
     seconds: float = 1e-3
     waited: float = 0.0
@@ -49,6 +52,7 @@ class Improver:
         self._loose: Bools = board.space.candidate_counts > 1
         sizes = sorted({min(size, board.space.size) for size in (4, 16, 64, 256, 1500)})
         self._arms = [_Arm("anneal", size, 1.0 + 3 * (size == board.space.size <= 100)) for size in sizes]
+        self._arms += [_Arm("anneal", 1, 1.0 if board.space.site_count > 2 else 0.1, 0.3, True)]
         self._arms += [_Arm("cpsat", 5, 0.15), _Arm("recreate", 8, 0.02)]
         self._stalls = 0
         self._trial: _Trial | None = None
@@ -98,25 +102,30 @@ class Improver:
 
     def _polish(self, name: ObjectiveName) -> None:
         """Lower a sum, by re-planning where it stands above its bound."""
-        board, layout, rng = self._board, self._board.layout, self._rng
-        arm = self._next_arm()
-        started = self._clock.now()
+        board, layout, rng, space = self._board, self._board.layout, self._rng, self._board.space
+        arm, started, open_links = self._next_arm(), self._clock.now(), board.open_links()
         if name == "separation":
             slack = np.maximum(layout.spread_m - board.ledger.site_floor, 0) + 1e-3 * layout.spread_m
-            slack *= board.open_links()[[terminals[0] // 2 for terminals in board.space.site_terminals]]
-            seeds = rng.permutation(board.space.links_on(self._pick(slack + 1e-12)))
-            seeds = seeds if arm.method == "anneal" else seeds[: arm.size]
+            slack *= open_links[[terminals[0] // 2 for terminals in space.site_terminals]]
+            site = self._pick(slack + 1e-12)
+            seeds = rng.permutation(space.links_on(site))[: None if arm.method == "anneal" else arm.size]
+            if arm.leaps:
+                layout = layout.changed(gathered(layout, int(site[0]), rng))
         else:
-            seeds = self._pick(layout.moves * board.open_links() + 1e-12)
+            seeds = self._pick(layout.moves * open_links + 1e-12)
+        if arm.size == space.size and arm.method == "anneal":
+            seeds = np.union1d(seeds, np.flatnonzero(open_links))
         free = around(layout, seeds, arm.size, layout.moves > 0, rng)
         # Short runs pay first. Longer ones come as the search ages.
-        most = self._longest_run(0.2)
+        age = self._clock.now() * self._clock.workers / space.size
+        per_link = float(np.clip(age / 10, 3e-4, 2e-3 * len(free) ** 1.5)) * log_uniform(rng, 0.2, 2)
         seconds = (
-            0.2 if arm.method == "cpsat" else log_uniform(rng, 0.15, 1) * min(most, len(free) ** 1.5 * 0.03)
+            0.2 if arm.method == "cpsat" else min(per_link * len(free) * arm.effort, self._longest_run(0.2))
         )
         change = self._replan(arm.method, layout, free, board.rules, name, seconds)
         gain, spent = board.offer(change) if change else 0.0, self._clock.now() - started
-        arm.gain, arm.seconds = 0.8 * arm.gain + gain, 0.8 * arm.seconds + spent
+        fading = 0.7 ** min(1.0, spent / (0.01 * self._clock.now()))
+        arm.gain, arm.seconds = fading * arm.gain + gain, fading * arm.seconds + spent
         arm.waited += spent / self._share(arm)
 
     def _longest_run(self, at_least: float) -> float:

@@ -80,10 +80,11 @@ class Methods:
         assert self._annealer is not None
         scale = 1.0
         if task.cost == "separation":
-            scale = self._step_m
-            if not task.layout.link_faults(task.rules).any():
-                # Where links need metres between them, a step is too small a measure.
-                scale = max(scale, task.layout.value("separation", task.free) / (4 * len(task.free)))
+            sites = self._space.sites_of(task.free)
+            each_m = task.layout.spread_m[sites] / [len(self._space.site_terminals[site]) for site in sites]
+            # Where links need metres between them, a step is too small a measure.
+            roomy_m = float(np.median(each_m)) / 2 if len(sites) else 0.0
+            scale = self._step_m * log_uniform(rng, 1, max(1, roomy_m / self._step_m))
         heat = scale * log_uniform(rng, 0.1, 0.5)
         price = heat * log_uniform(rng, 1.5, 6) * (1 if task.cost else log_uniform(rng, 1, 6))
         schedule = Schedule(

@@ -8,6 +8,7 @@ from optimiser.search.annealer.moves import below, mark, propose
 from optimiser.search.annealer.trial import aim, attempt
 
 _MOVES_PER_STEP = 128
+_CLEAN_FROM, _URGENCY = 0.8, 30.0
 
 
 @inner
@@ -37,6 +38,7 @@ def run(arena: Arena) -> None:
     for link in range(state.free):
         mark(arena, state, link)
     allowance, price, heat, moves = math.inf, state.first_price, state.first_heat, 0
+    surcharge = before = 0.0
     while True:
         if state.changed and attempt(arena, state, allowance, price):
             _keep_if_best(arena, state)
@@ -46,7 +48,15 @@ def run(arena: Arena) -> None:
             if progress >= 1 or arena.halted[0] or (costless and state.best_fault == 0):
                 return
             heat = state.first_heat * (state.last_heat / state.first_heat) ** progress
-            price = state.first_price * (state.last_price / state.first_price) ** progress
+            # A run that ends on a fault is wasted, so towards the end each fault grows ever dearer.
+            if progress > _CLEAN_FROM:
+                surcharge = max(
+                    surcharge + (progress - before) * (_URGENCY if state.fault > 0 else -_URGENCY), 0.0
+                )
+            price = (
+                state.first_price * (state.last_price / state.first_price) ** progress * math.exp(surcharge)
+            )
+            before = progress
         moves += 1
         state.stamp += 1
         state.changed = 0

@@ -37,7 +37,7 @@ class Agenda:
         self._lock = threading.Lock()
         name = board.objective if board.best else None
         spreads = name in (None, "separation", "max_separation")
-        proofs = [(obvious_bounds(board), 4.0), (solve_parts(board), 0.7), (corridor_bounds(board), 0.6)]
+        proofs = [(obvious_bounds(board), 1e6), (solve_parts(board), 0.7), (corridor_bounds(board), 0.6)]
         if spreads:
             proofs.append((site_bounds(board), 0.3))
         if name == "channels" or name is None:

@@ -66,9 +66,11 @@ def _ladders(board: Board, links: Ints) -> Generator[bool, None, None]:
             last = cumulative or not board.space.cumulative or size == 2
             settles = whole and last and not cast.one_tuning and size <= _MOST_SLOTS
             ladders.append(Ladder(board, cast, min(size, _MOST_SLOTS), cumulative, floors_m, settles))
+    # A stopped solve starts again from nothing, so a bundle with no rivals for the time gets plenty.
+    first_seconds = 4.0 if len(links) == board.space.size else 0.3
     for level in count():
         for ladder in ladders:
-            while not ladder.finished and (yield from ladder.climb(0.5 * 2.0**level)):
+            while not ladder.finished and (yield from ladder.climb(first_seconds * 3.0**level)):
                 yield False
         if all(ladder.finished for ladder in ladders):
             return

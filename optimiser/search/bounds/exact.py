@@ -34,21 +34,25 @@ def solve_parts(board: Board) -> Steps:
         board.clock.pairs_judged(len(links))
     pending = sorted((entry for entry in sized if entry[0] <= MOST_SIZE), key=lambda entry: entry[0])
     for level in count():
-        most_size, seconds = FIRST_SIZE * 3.0**level, 0.3 * 3.0**level
+        seconds = min(0.3 * 3.0 ** min(level, 20), 1.0 + board.clock.now())
         unsolved = []
         for size, links in pending:
             if not board.is_open(links):
                 continue
-            # A large model waits until the cheaper proofs have had as long as it takes to build.
-            if size > most_size or size > FIRST_SIZE + 3e5 * board.clock.now():
-                unsolved.append((size, links))
-            elif not (yield from _solve(board, links, seconds, whole=True)):
+            if size > _affordable(board) or not (
+                yield from _solve(board, links, seconds + size * 4e-6, whole=True)
+            ):
                 unsolved.append((size, links))
         pending = unsolved
         if not pending:
             return
-        while pending[0][0] > FIRST_SIZE + 3e5 * board.clock.now():
+        while pending[0][0] > _affordable(board):
             yield WAIT
+
+
+def _affordable(board: Board) -> float:
+    """A large model waits until the cheaper proofs have had a good deal longer than it takes to build."""
+    return FIRST_SIZE + 1.5e5 * max(board.clock.now() - 1.5, 0)
 
 
 def solve_subsets(board: Board, rng: np.random.Generator) -> Steps:

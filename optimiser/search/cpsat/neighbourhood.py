@@ -41,16 +41,18 @@ def reassign(task: Task, clock: Clock, seconds: float, rng: np.random.Generator)
     wanted = {task.cost} if task.cost else set()
     assignment = Assignment(space, table, rules, wanted, task.base_load, sites)
     assignment.hint(layout.chosen(links))
-    # On models this small, probing costs more than it saves.
-    parameters = {
-        "random_seed": int(rng.integers(1 << 30)),
-        "cp_model_probing_level": 0,
-        "max_presolve_iterations": 1,
-    }
+    seed = int(rng.integers(1 << 30))
     if task.cost:
         answer = minimise(
-            assignment.model, assignment.values, len(sites), task.cost, np.inf, clock, seconds, **parameters
+            assignment.model,
+            assignment.values,
+            len(sites),
+            task.cost,
+            np.inf,
+            clock,
+            seconds,
+            random_seed=seed,
         )
     else:
-        answer = run(assignment.model, clock, seconds, **parameters)
+        answer = run(assignment.model, clock, seconds, random_seed=seed)
     return assignment.solution(answer.solver)[: len(free)] if answer.found else None

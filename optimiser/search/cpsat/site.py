@@ -124,8 +124,6 @@ class SiteModel:
             self._clock,
             seconds,
             linearization_level=1,
-            cp_model_probing_level=0,
-            max_presolve_iterations=1,
         )
         if not answer.found:
             return np.inf if answer.done else None

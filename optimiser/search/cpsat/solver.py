@@ -14,6 +14,16 @@ from optimiser.search.clock import Clock
 from optimiser.search.rules import Rules
 
 METRE = 10**7
+_USUAL = {
+    "num_workers": 1,
+    # Left alone, CP-SAT would swallow Ctrl-C.
+    "catch_sigint_signal": False,
+    # On these models the linear relaxation, probing and repeated presolve cost more than they save.
+    "linearization_level": 0,
+    "symmetry_level": 0,
+    "cp_model_probing_level": 0,
+    "max_presolve_iterations": 1,
+}
 Values = Mapping[ObjectiveName, cp_model.LinearExprT]
 
 
@@ -66,10 +76,8 @@ def run(
     """Solve on one core: the search spreads its own work over the others."""
     clock.checkpoint()
     solver = cp_model.CpSolver()
-    # Left alone, CP-SAT would swallow Ctrl-C.
-    usual = {"num_workers": 1, "catch_sigint_signal": False, "linearization_level": 0, "symmetry_level": 0}
     limit = "max_deterministic_time" if clock.reproducible else "max_time_in_seconds"
-    for name, value in {**usual, limit: max(min(seconds, clock.left()), 1e-3), **parameters}.items():
+    for name, value in {**_USUAL, limit: max(min(seconds, clock.left()), 1e-3), **parameters}.items():
         setattr(solver.parameters, name, value)
     with clock.braked_by(solver.stop_search):
         status = solver.solve(model, callback)
