@@ -25,7 +25,7 @@ _WIND_DOWN_S = 0.3
 # Seconds to set aside for each output: a fixed part, and a part for each link.
 _PLAN_COST_S = (0.0, 1.5e-4)
 _TABLES_COST_S = (0.0, 6e-4)
-_REPORT_COST_S = (1.0, 3e-3)
+_REPORT_COST_S = (0.5, 2e-3)
 
 
 @dataclass(frozen=True, kw_only=True)
