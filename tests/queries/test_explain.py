@@ -133,6 +133,16 @@ def test_one_new_channel_serves_two_clashes():
     assert len(explanation.clashes) == 2 and len(explanation.remedies[0].problem.channels) == 3
 
 
+def test_one_bad_cluster_among_1000_links_is_named():
+    data = parallel(998, 10)
+    data["links"][500:500] = [
+        pinned_link(f"X{n}", (0, 5003.4 + 1.6 * n, 20), (400, 5003.4 + 1.6 * n, 20)) for n in range(2)
+    ]
+    explanation = optimiser.solve(optimiser.load(data)).explanation
+    assert (explanation.cause, explanation.links) == ("pins", ("X0", "X1"))
+    assert len(explanation.remedies[0].plan.links) == 1000
+
+
 def test_a_long_list_of_culprits_is_cut_down():
     problem = with_bystanders(parallel(2, 1))
     outcome = Outcome("infeasible", culprits=tuple(link.name for link in problem.links))

@@ -48,6 +48,7 @@ def remedies_for(
         seconds = min(trials.left_s / 2, max(patience_s / 2, _LEAST_TURN_S)) if told else 0.6 * trials.left_s
         with trials.only(trials.left_s if kind == "drop" and not told else seconds):
             found = _mended(trials, problem, kind, troubles, start)
+            found = found and _with_links_back(trials, problem, *found)
         if found is not None:
             changed, plan = trimmed(problem, *found), found[1]
             edits = list(edits_between(problem, changed))
@@ -93,6 +94,23 @@ def _mended(
         is_same |= bool(set(names) & set(known[0][0]))
         troubles = [(names, () if is_same else known[0][1])] if names else []
     return None
+
+
+def _with_links_back(trials: Trials, original: Problem, changed: Problem, plan: Plan) -> tuple[Problem, Plan]:
+    """Links are dropped one trouble at a time, so a later drop can make room for an earlier one."""
+    kept = {link.name: link for link in changed.links}
+    dropped = [link for link in original.links if link.name not in kept]
+    for back in dropped if len(dropped) > 1 else ():
+        if not trials.left_s:
+            break
+        links = {**kept, back.name: back}
+        wider = changed.replace(
+            links=tuple(links[link.name] for link in original.links if link.name in links),
+            different_channels=part_of(original, links).different_channels,
+        )
+        if fuller := trials.run(wider, _MILDER_S, start=plan).plan:
+            kept, changed, plan = links, wider, fuller
+    return changed, plan
 
 
 def _eased(
