@@ -46,14 +46,14 @@ def sight(
     stray = wanted_to - interferer_from
     distance = norm(stray)
     return Sight(
-        transmit_angle_rad=_least_angle(interferer_to - interferer_from, stray, mounting_error_m),
-        receive_angle_rad=_least_angle(wanted_from - wanted_to, -stray, mounting_error_m),
+        transmit_angle_rad=least_angle(interferer_to - interferer_from, stray, mounting_error_m),
+        receive_angle_rad=least_angle(wanted_from - wanted_to, -stray, mounting_error_m),
         wanted_length_m=norm(wanted_to - wanted_from) + 2 * mounting_error_m,
         interferer_distance_m=np.maximum(distance - 2 * mounting_error_m, NEAREST_M),
     )
 
 
-def _least_angle(axis: Floats, stray: Floats, error_m: float) -> Floats:
+def least_angle(axis: Floats, stray: Floats, error_m: float) -> Floats:
     """The angle between two rays from one terminal, less the most that misplacing all three can take off."""
     angle = angle_between(axis, stray)
     if error_m == 0:

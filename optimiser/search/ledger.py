@@ -16,6 +16,10 @@ from optimiser.model.problem import ObjectiveName
 SUMS: tuple[ObjectiveName, ...] = ("separation", "moves")
 
 
+Weights = tuple[tuple[int, float], ...]
+"""Sites, each with what its spread counts for."""
+
+
 class Ledger:
     """Bounds only rise. Any thread may read or add."""
 
@@ -28,7 +32,7 @@ class Ledger:
         self.site_floor: Floats = np.zeros(space.site_count)
         self._floors: dict[ObjectiveName, Floats] = defaultdict(lambda: np.zeros(len(parts)))
         self._whole: dict[ObjectiveName, float] = defaultdict(float, channels=min(space.size, 1))
-        self._cuts: dict[int, dict[tuple[int, ...], float]] = defaultdict(dict)
+        self._cuts: dict[int, dict[Weights, float]] = defaultdict(dict)
         self._stale: set[int] = set()
         self._lock = threading.RLock()
 
@@ -49,8 +53,13 @@ class Ledger:
                 return
             self._floors[name][part] = max(self._floors[name][part], floor)
             if name == "separation" and len(sites) < (self.site_part == part).sum():
-                key = tuple(sites.tolist())
-                self._cuts[part][key] = max(self._cuts[part].get(key, 0.0), floor)
+                self.add_cut(tuple((site, 1.0) for site in sites.tolist()), floor)
+
+    def add_cut(self, weights: Weights, floor: float) -> None:
+        """The weighted sum of these sites' spreads is at least this. The sites are of one part."""
+        part = int(self.site_part[weights[0][0]])
+        with self._lock:
+            self._cuts[part][weights] = max(self._cuts[part].get(weights, 0.0), floor)
             self._stale.add(part)
 
     def part_bounds(self, name: ObjectiveName) -> Floats:
@@ -80,11 +89,12 @@ class Ledger:
 
         solver = pywraplp.Solver.CreateSolver("GLOP")
         cuts = self._cuts[part]
-        extra = {site: solver.NumVar(0, solver.infinity(), "") for site in sorted(set().union(*cuts))}
-        for sites, floor in cuts.items():
-            solver.Add(
-                sum(extra[site] for site in sites) >= floor - float(self.site_floor[list(sites)].sum())
-            )
-        solver.Minimize(sum(extra.values()))
-        above = solver.Objective().Value() if solver.Solve() == solver.OPTIMAL else 0.0
-        return float(self.site_floor[self.site_part == part].sum() + above)
+        sites = sorted({site for weights in cuts for site, _ in weights})
+        spread = {site: solver.NumVar(self.site_floor[site], solver.infinity(), "") for site in sites}
+        for weights, floor in cuts.items():
+            solver.Add(sum(weight * spread[site] for site, weight in weights) >= floor)
+        solver.Minimize(sum(spread.values()))
+        if solver.Solve() != solver.OPTIMAL:
+            return 0.0
+        others = self.site_floor[self.site_part == part].sum() - self.site_floor[sites].sum()
+        return float(solver.Objective().Value() + others)

@@ -19,7 +19,7 @@ from optimiser.search.rules import Rules
 # A receiver's limit in the tables' units. Shares are rounded down.
 LIMIT = 256
 # Offsets are tabulated out to where the beam or the acceptance has fallen this far.
-_FAINT = 1e-12
+_FAINT = 1e-10
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimiser.arrays import Floats, Ints, norm
+from optimiser.arrays import Bools, Floats, Ints, norm
 from optimiser.conflicts.space import Space
 from optimiser.geometry.room import ROOM_TOLERANCE_M, room_needed_m
 from optimiser.search.clock import Clock
@@ -28,14 +28,14 @@ def distances_m(points: Floats) -> Floats:
     )
 
 
-def crowds(distance_m: Floats, gap_m: float) -> Ints:
+def crowds(too_close: Bools) -> Ints:
     """A label for each place, such that places with one label are too close to hold two terminals."""
-    label = np.full(len(distance_m), -1)
+    label = np.full(len(too_close), -1)
     for place in range(len(label)):
         if label[place] < 0:
             members = [place]
-            for other in np.flatnonzero((distance_m[place] < gap_m) & (label < 0)).tolist():
-                if other != place and (distance_m[other, members] < gap_m).all():
+            for other in np.flatnonzero(too_close[place] & (label < 0)).tolist():
+                if other != place and too_close[other, members].all():
                     members.append(other)
             label[members] = place
     return label
@@ -50,7 +50,7 @@ def least_spread_m(points: Floats, count: int, gap_m: float, clock: Clock) -> fl
     if gap_m == 0 or len(points) > _MOST_PLACES:
         return gap_m
     distance_m = distances_m(points)
-    label = crowds(distance_m, gap_m)
+    label = crowds(distance_m < gap_m)
     if len(np.unique(label)) < count:
         return np.inf
     best_m = np.inf

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Generator
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from optimiser.model.problem import ObjectiveName
 from optimiser.search.board import Board
 from optimiser.search.bounds.shapes import best_placing
 from optimiser.search.cpsat.corridor import Cast, Corridor, Shape
-from optimiser.search.cpsat.solver import hold_between, minimise, run
+from optimiser.search.cpsat.solver import METRE, Values, hold_between, minimise, run
 from optimiser.search.rules import tolerance
 
 _SHAPES_AT_ONCE = 200_000
@@ -43,20 +44,42 @@ class Ladder:
 
     def _corridor(self) -> Corridor:
         self._board.clock.charge(4e-3 * self._size**2)
-        return Corridor(self._cast, self._size, self._cumulative, self._floors_m)
+        return Corridor(self._cast, min(self._size, self._top), self._cumulative, self._floors_m)
 
     def climb(self, seconds: float) -> Generator[bool, None, bool]:
         """Work on the next rung. False if the time was too short."""
         board, links = self._board, self._links
         if self._settles and self._size == self._top:
             return (yield from self._settle(seconds))
-        name: ObjectiveName = "separation"
+        if self._size > self._top:
+            self.finished = self._weigh_ends(seconds)
+            return self.finished
         corridor = self._corridor()
-        answer = minimise(corridor.model, corridor.values, 2, name, math.inf, board.clock, seconds)
+        ceiling = board.best.value("separation", links) if board.best else math.inf
+        answer = minimise(corridor.model, corridor.values, 4, "separation", ceiling, board.clock, seconds)
         self._floors_m[self._size] = max(self._floors_m.get(self._size, 0), answer.bound)
-        board.record(name, links, answer.bound)
-        self.finished = answer.refuted or (answer.done and self._size == self._top)
+        board.record("separation", links, answer.bound)
+        self.finished = answer.refuted
         self._size += answer.done
+        return answer.done
+
+    def _weigh_ends(self, seconds: float) -> bool:
+        """A hub pays for its spread once, however many bundles use it; so each bundle bears only its share."""
+        board, space = self._board, self._board.space
+        sites = space.site[2 * self._links[0] : 2 * self._links[0] + 2].tolist()
+        sharers = [
+            int((np.unique(space.site[space.site_terminals[site] ^ 1], return_counts=True)[1] > 1).sum())
+            for site in sites
+        ]
+        if board.best is None or board.objective != "separation" or sharers[0] == sharers[1]:
+            return True
+        corridor = self._corridor()
+        for site, spread in zip(sites, corridor.spreads, strict=True):
+            corridor.model.add(spread >= int(board.ledger.site_floor[site] * METRE) - 20)
+        weighted: Values = {"separation": sharers[1] * corridor.spreads[0] + sharers[0] * corridor.spreads[1]}
+        answer = minimise(corridor.model, weighted, 0, "separation", math.inf, board.clock, seconds)
+        board.ledger.add_cut(((sites[0], sharers[1]), (sites[1], sharers[0])), answer.bound)
+        board.review()
         return answer.done
 
     def _settle(self, seconds: float) -> Generator[bool, None, bool]:

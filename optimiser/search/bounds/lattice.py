@@ -6,10 +6,11 @@ import numpy as np
 
 from optimiser.arrays import Floats, Ints, norm
 from optimiser.geometry.room import distance_to_segment_m
-from optimiser.physics.crosstalk import NEAREST_M, sight
+from optimiser.physics.crosstalk import NEAREST_M, least_angle
 from optimiser.search.clock import Clock
 
 _MOST_ROWS, _MOST_MOUNTS, _MOST_RANKS, _MOST_TRIPLES = 4, 1500, 40, 3e7
+_CLOSE_M = 0.75
 
 
 @dataclass(frozen=True)
@@ -93,17 +94,16 @@ class Offsets:
         batch = max(1, 30_000 // len(far))
         for at in range(0, len(rank), batch):
             ours, theirs = places[one[at : at + batch], None], places[other[at : at + batch], None]
-            angle = sight(far, ours, far, theirs, error_m).transmit_angle_rad
+            angle = least_angle(ours - far, theirs - far, error_m)
             ratio = np.maximum(norm(ours - far), NEAREST_M) / np.maximum(norm(theirs - far), NEAREST_M)
-            clearances = (
-                distance_to_segment_m(a, b, far).max(axis=1) for a, b in ((ours, theirs), (theirs, ours))
+            distance_m = norm(ours - theirs)[:, 0]
+            # Leaving the clearance of distant pairs unknown only weakens the bound, and saves most of the work.
+            clearance_m, close = np.full(len(ours), np.inf), distance_m < _CLOSE_M
+            pair = ours[close], theirs[close]
+            clearance_m[close] = np.minimum(
+                *(distance_to_segment_m(*ends, far).max(axis=1) for ends in (pair, pair[::-1]))
             )
-            cases = (
-                angle.max(axis=1),
-                np.maximum(ratio, 1 / ratio).max(axis=1),
-                norm(ours - theirs)[:, 0],
-                np.minimum(*clearances),
-            )
+            cases = (angle.max(axis=1), np.maximum(ratio, 1 / ratio).max(axis=1), distance_m, clearance_m)
             for figures, case in zip(best, cases, strict=True):
                 np.maximum.at(figures, rank[at : at + batch], case)
             clock.pairs_judged(angle.size // 3)

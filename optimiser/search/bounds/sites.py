@@ -1,7 +1,7 @@
 """Raises each site's floor by bisection, the sites with the most to gain first."""
 
 import heapq
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,6 +24,7 @@ class _Site:
     # The relaxation has a layout this narrow, so it can prove no more.
     ceiling_m: float = np.inf
     seconds: float = 0.3
+    refuted: set[bytes] = field(default_factory=set)
 
 
 def site_bounds(board: Board) -> Steps:
@@ -68,9 +69,9 @@ def _bisect(board: Board, site: _Site) -> Steps:
         return
     model = SiteModel(board.space, site.index, board.clock)
     while (cap_m := _next_cap_m(board, site, model)) is not None:
-        spread_m = model.ask(cap_m, site.seconds)
+        spread_m = model.ask(cap_m, site.seconds, site.refuted)
         if spread_m is None:
-            site.seconds *= 3
+            site.seconds *= 2
         elif spread_m < np.inf:
             site.ceiling_m = spread_m
         elif len(wider := model.distance_m[model.distance_m > cap_m]):

@@ -59,6 +59,7 @@ class Corridor:
         # For each end and gap between rows: each pair's columns apart, or −1 if it has another gap.
         self._spans: list[dict[int, list[cp_model.LinearExprT]]] = [{}, {}]
         self.values: dict[ObjectiveName, cp_model.LinearExprT] = {}
+        self.spreads: list[cp_model.IntVar] = []
         self._break_symmetries()
         self._deal_variants()
         loads: dict[tuple[int, int], list[cp_model.IntVar]] = {}
@@ -176,7 +177,7 @@ class Corridor:
             loads.setdefault((pair[side], end), []).append(known[tables.tobytes()])
 
     def _measure_spreads(self, floors_m: Mapping[int, float]) -> None:
-        model, spreads = self.model, []
+        model, spreads = self.model, self.spreads
         for lattice, spans in zip(self._bundle.lattices, self._spans, strict=True):
             # A little short, for the rounding that the lattice allows each mount.
             lengths = np.maximum(whole_metres(lattice.least_m - 1e-7), 0)

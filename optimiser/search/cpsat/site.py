@@ -3,6 +3,7 @@
 The far ends are left free and crosstalk is ignored, so a "no" holds for the whole problem.
 """
 
+import hashlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ from optimiser.search.clock import Clock
 from optimiser.search.cpsat.solver import run
 
 _LINES_AT_ONCE = 1 << 15
+_SWEEP = np.array([0.83, 0.557, 0.003])
 
 
 @dataclass(frozen=True)
@@ -28,15 +30,26 @@ class _Team:
     places: Ints
 
 
+@dataclass(frozen=True)
+class _Window:
+    """All that matters of a set of places. `seats` and `shaded` have an entry for each team."""
+
+    crowded: Bools
+    too_far: Bools
+    seats: Bools
+    shaded: Bools
+
+
 class SiteModel:
     """Built once for a site, then asked about one spread after another."""
 
     def __init__(self, space: Space, site: int, clock: Clock) -> None:
         self._space, self._clock = space, clock
         self._places, self._gap_m = site_places(space, site)
+        # Along a direction that no rail is likely to be square to, so that windows open one way only.
+        self._places = self._places[np.argsort(space.points[self._places] @ _SWEEP, kind="stable")]
         self._points = space.points[self._places]
         self.distance_m = distances_m(self._points)
-        self._crowd = crowds(self.distance_m, self._gap_m)
         terminals = space.site_terminals[site]
         self._count, self._least_housing_m = len(terminals), float(space.housing_m[terminals // 2].min())
         teams: dict[object, list[int]] = {}
@@ -83,69 +96,72 @@ class SiteModel:
         needed_m = room_needed_m(self._least_housing_m, space.aperture_m[team.terminal // 2], space.error_m)
         return np.asarray(most_m < needed_m - ROOM_TOLERANCE_M)
 
-    def ask(self, spread_cap_m: float, seconds: float) -> float | None:
-        """The spread of some layout within the cap: infinite if there is none, None if time ran out."""
-        within = self.distance_m <= spread_cap_m + 1e-9
-        # The first taken place, in index order, anchors the group: all others lie in its window.
-        windows = np.triu(within)
-        for team in self._teams:
-            windows &= (windows[:, team.places].sum(axis=1) >= team.size)[:, None]
-        anchors = [
-            row
-            for row in np.flatnonzero(windows.sum(axis=1) >= self._count).tolist()
-            if len(np.unique(self._crowd[windows[row]])) >= self._count
-        ]
-        if not anchors:
-            return np.inf
-        windows = windows[anchors]
-        live = windows.any(axis=0)
-        model = cp_model.CpModel()
-        taken = {place: model.new_bool_var("") for place in np.flatnonzero(live).tolist()}
-        chosen = [model.new_bool_var("") for _ in anchors]
-        model.add_exactly_one(chosen)
-        together = np.zeros_like(within)
-        for anchor, literal, window in zip(anchors, chosen, windows, strict=True):
-            model.add_implication(literal, taken[anchor])
-            together[np.ix_(window, window)] = True
-        apart = together & (~within | (self.distance_m < self._gap_m))
-        for place, literal in taken.items():
-            model.add_bool_or(
-                [~literal, *(chosen[row] for row in np.flatnonzero(windows[:, place]).tolist())]
-            )
-            model.add_bool_and(
-                [~taken[other] for other in np.flatnonzero(apart[place]).tolist() if other > place]
-            ).only_enforce_if(literal)
-        for _, members in groups(self._crowd[live]):
-            model.add_at_most_one(taken[place] for place in np.flatnonzero(live)[members].tolist())
-        model.add(sum(taken.values()) == self._count)
-        self._seat_teams(model, taken, together & ~apart & ~np.eye(len(live), dtype=bool))
-        answer = run(
-            model,
-            self._clock,
-            seconds,
-            linearization_level=1,
-        )
-        if not answer.found:
-            return np.inf if answer.done else None
-        return spread_m(
-            self._points[[place for place, literal in taken.items() if answer.solver.value(literal)]]
-        )
+    def ask(self, spread_cap_m: float, seconds: float, refuted: set[bytes]) -> float | None:
+        """The spread of some layout within the cap: infinite if there is none, None if time ran out.
 
-    def _seat_teams(
-        self, model: cp_model.CpModel, taken: dict[int, cp_model.IntVar], compatible: Bools
-    ) -> None:
-        seated: dict[int, list[cp_model.IntVar]] = {place: [] for place in taken}
+        The first taken place anchors a layout, and the rest lie in that place's window. Along a rail most
+        windows are alike, so those already `refuted` are passed over.
+        """
+        within = self.distance_m <= spread_cap_m + 1e-9
+        windows, give_up = np.triu(within), self._clock.now() + seconds
+        sizes = windows.sum(axis=1)
         for team in self._teams:
-            self._clock.checkpoint()
-            seats = {place: model.new_bool_var("") for place in team.places.tolist() if place in taken}
+            sizes *= windows[:, team.places].sum(axis=1) >= team.size
+        for anchor in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes >= self._count)].tolist():
+            places = np.flatnonzero(windows[anchor])
+            window = self._window(places, within)
+            self._clock.pairs_judged(window.shaded.size // 4)
+            key = hashlib.sha256(b"".join(part.tobytes() for part in vars(window).values())).digest()
+            if key in refuted:
+                continue
+            taken, done = self._seat(window, give_up - self._clock.now())
+            if taken is not None:
+                return spread_m(self._points[places[taken]])
+            if not done:
+                return None
+            refuted.add(key)
+            if self._clock.now() > give_up:
+                return None
+        return np.inf
+
+    def _window(self, places: Ints, within: Bools) -> _Window:
+        square = np.ix_(places, places)
+        others = ~np.eye(len(places), dtype=bool)
+        crowded = (self.distance_m[square] < self._gap_m) & others
+        seats = np.array([np.isin(places, team.places) for team in self._teams])
+        shaded = np.array([self._shadow(team, places[:, None], places) for team in self._teams])
+        return _Window(crowded, ~within[square], seats, shaded & others & ~crowded & within[square])
+
+    def _seat(self, window: _Window, seconds: float) -> tuple[Bools | None, bool]:
+        """Which places a layout takes, if one is found; and whether the answer is final."""
+        crowd = crowds(window.crowded)
+        if len(np.unique(crowd)) < self._count:
+            return None, True
+        model = cp_model.CpModel()
+        taken = [model.new_bool_var("") for _ in crowd]
+        model.add(taken[0] == 1)
+        model.add(sum(taken) == self._count)
+        for _, members in groups(crowd):
+            model.add_at_most_one(taken[place] for place in members.tolist())
+
+        def keep_clear(literal: cp_model.IntVar, places: Bools) -> None:
+            if places.any():
+                model.add_bool_and(
+                    ~taken[place] for place in np.flatnonzero(places).tolist()
+                ).only_enforce_if(literal)
+
+        for literal, excluded in zip(taken, np.triu(window.crowded | window.too_far), strict=True):
+            keep_clear(literal, excluded)
+        seated: list[list[cp_model.IntVar]] = [[] for _ in taken]
+        for team, allowed, shaded in zip(self._teams, window.seats, window.shaded, strict=True):
+            seats = {place: model.new_bool_var("") for place in np.flatnonzero(allowed).tolist()}
             model.add(cp_model.LinearExpr.sum(list(seats.values())) == team.size)
-            row, other = np.nonzero(compatible[team.places])
-            shaded = self._shadow(team, team.places[row], other)
-            for place, rows in groups(team.places[row[shaded]]):
-                model.add_bool_and([~taken[each] for each in other[shaded][rows].tolist()]).only_enforce_if(
-                    seats[place]
-                )
-            for place, literal in seats.items():
-                seated[place].append(literal)
-        for place, literals in seated.items():
-            model.add_exactly_one([~taken[place], *literals])
+            for place, seat in seats.items():
+                keep_clear(seat, shaded[place])
+                seated[place].append(seat)
+        for literal, occupants in zip(taken, seated, strict=True):
+            model.add_exactly_one([~literal, *occupants])
+        answer = run(model, self._clock, max(seconds, 0.05), linearization_level=2)
+        return np.array(
+            [answer.solver.value(each) > 0 for each in taken]
+        ) if answer.found else None, answer.done
