@@ -15,7 +15,9 @@ def rail(start, angle_deg, step_m, count, heights_m=(0,)):
     east, north = math.sin(math.radians(angle_deg)), math.cos(math.radians(angle_deg))
     length_m = step_m * (count - 0.9)
     end = [start[0] + length_m * east, start[1] + length_m * north, start[2]]
-    return {"mounts": [{"rail": {"from": list(start), "to": end, "step_m": step_m, "heights_m": list(heights_m)}}]}
+    return {
+        "mounts": [{"rail": {"from": list(start), "to": end, "step_m": step_m, "heights_m": list(heights_m)}}]
+    }
 
 
 def _equipment(rng):
@@ -48,13 +50,20 @@ def mixed(seed, aggregation):
     rng = random.Random(seed)
     count, channels = rng.choice([2, 3, 3, 4]), cwdm(rng.choice([1, 2, 2, 3]))
     sites = {
-        name: rail((east, rng.uniform(-1, 1), 20), rng.choice([0, 0, 40]), rng.choice([0.5, 0.9, 1.3]), rng.choice([3, 4]))
+        name: rail(
+            (east, rng.uniform(-1, 1), 20),
+            rng.choice([0, 0, 40]),
+            rng.choice([0.5, 0.9, 1.3]),
+            rng.choice([3, 4]),
+        )
         for name, east in (("hub", 0), ("near", 180), ("far", 300))
     }
     data = {"aggregation": aggregation, "channels": channels, "equipment": _equipment(rng), "sites": sites}
     if len(channels) > 1 and rng.random() < 0.3:
         data["equipment"]["two"]["channels"] = [["c1", "c2"]]
-    data["links"] = [_link(rng, number, ("hub", rng.choice(["near", "far"])), True) for number in range(count)]
+    data["links"] = [
+        _link(rng, number, ("hub", rng.choice(["near", "far"])), True) for number in range(count)
+    ]
     for link in data["links"]:
         state = rng.choice(["free", "free", "half pinned", "installed"])
         for end in ("from", "to")[: {"free": 0, "half pinned": 1, "installed": 2}[state]]:
@@ -73,11 +82,23 @@ def corridor(seed, aggregation):
     sites = {}
     for name, east in (("west", 0), ("east", rng.choice([150, 250]))):
         heights = [0, 0.6] if rng.random() < 0.25 else [0]
-        sites[name] = rail((east, rng.uniform(-3, 3), 20), rng.choice([0, 25, -50]), rng.choice([0.4, 0.55]), 6 // len(heights), heights)
+        sites[name] = rail(
+            (east, rng.uniform(-3, 3), 20),
+            rng.choice([0, 25, -50]),
+            rng.choice([0.4, 0.55]),
+            6 // len(heights),
+            heights,
+        )
     varied = rng.random() < 0.5
     links = [_link(rng, number, ("west", "east"), varied) for number in range(3)]
     channels = cwdm(rng.choice([1, 1, 2]))
-    return {"aggregation": aggregation, "channels": channels, "equipment": _equipment(rng), "sites": sites, "links": links}
+    return {
+        "aggregation": aggregation,
+        "channels": channels,
+        "equipment": _equipment(rng),
+        "sites": sites,
+        "links": links,
+    }
 
 
 def racks(seed, aggregation):
@@ -91,7 +112,9 @@ def racks(seed, aggregation):
     for number in range(6):
         north, up = step_m * (number % 3), 20 + step_m * (number // 3)
         ends = {"from_position": [0, north, up], "to_position": [300, north + rng.uniform(0, 0.1), up]}
-        links.append({"name": f"L{number}", "equipment": rng.choice(["one", "two"]), "attenuation_db": 20, **ends})
+        links.append(
+            {"name": f"L{number}", "equipment": rng.choice(["one", "two"]), "attenuation_db": 20, **ends}
+        )
     return {"aggregation": aggregation, "channels": cwdm(4), "equipment": equipment, "links": links}
 
 
@@ -118,9 +141,18 @@ def candidates(data, link):
     options = []
     for key, site in (("from_position", "from"), ("to_position", "to"), ("channel", None)):
         today = [link[key] if isinstance(link[key], str) else tuple(link[key])] if key in link else []
-        offered = [] if today and not link.get("movable") else mounts(data, link[site]) if site else tunings(data, link)
+        offered = (
+            []
+            if today and not link.get("movable")
+            else mounts(data, link[site])
+            if site
+            else tunings(data, link)
+        )
         options.append(list(dict.fromkeys(today + offered)))
-    return [link | {"from_position": a, "to_position": b, "channel": channel} for a, b, channel in product(*options)]
+    return [
+        link | {"from_position": a, "to_position": b, "channel": channel}
+        for a, b, channel in product(*options)
+    ]
 
 
 def _channels(link):
@@ -129,7 +161,9 @@ def _channels(link):
 
 
 def _from_segment(point, start, end):
-    along = sum((p - a) * (b - a) for p, a, b in zip(point, start, end, strict=True)) / math.dist(start, end) ** 2
+    along = (
+        sum((p - a) * (b - a) for p, a, b in zip(point, start, end, strict=True)) / math.dist(start, end) ** 2
+    )
     return math.dist(point, [a + min(max(along, 0), 1) * (b - a) for a, b in zip(start, end, strict=True)])
 
 
@@ -139,7 +173,10 @@ def clash(data, one, other):
         ours, theirs = (data["equipment"][link["equipment"]] for link in (first, second))
         line = second["from_position"], second["to_position"]
         for terminal in (first["from_position"], first["to_position"]):
-            if min(math.dist(terminal, end) for end in line) < (ours["housing_m"] + theirs["housing_m"]) / 2 - 1e-6:
+            if (
+                min(math.dist(terminal, end) for end in line)
+                < (ours["housing_m"] + theirs["housing_m"]) / 2 - 1e-6
+            ):
                 return True
             if _from_segment(terminal, *line) < (ours["housing_m"] + theirs["aperture_m"]) / 2 - 1e-6:
                 return True
@@ -183,10 +220,14 @@ def all_plans(data):
             return
         penalty = 0
         for link, pick in enumerate(picks):
-            for each in zip(*(harm(link, pick, *placed) for placed in enumerate(picks) if placed[0] != link), strict=True):
+            for each in zip(
+                *(harm(link, pick, *placed) for placed in enumerate(picks) if placed[0] != link), strict=True
+            ):
                 penalty = max(penalty, -10 * math.log10(max(1 - combine(each), 1e-9)) / budgets[link])
         if penalty <= 1:
-            yield _values(data, [options[link][pick] for link, pick in enumerate(picks)]) | {"penalty": penalty}
+            yield _values(data, [options[link][pick] for link, pick in enumerate(picks)]) | {
+                "penalty": penalty
+            }
 
     return list(extend([]))
 
@@ -199,9 +240,18 @@ def _values(data, plan):
         if today.get("movable"):
             moves += sum(math.dist(link[key], today[key]) > 1e-3 for key in ("from_position", "to_position"))
             moves += link["channel"] != today["channel"]
-    spreads = [max((math.dist(*pair) for pair in combinations(places, 2)), default=0) for site, places in on_site.items() if site]
+    spreads = [
+        max((math.dist(*pair) for pair in combinations(places, 2)), default=0)
+        for site, places in on_site.items()
+        if site
+    ]
     channels = len(set().union(*map(_channels, plan)))
-    return {"separation": sum(spreads), "max_separation": max(spreads, default=0), "channels": channels, "moves": moves}
+    return {
+        "separation": sum(spreads),
+        "max_separation": max(spreads, default=0),
+        "channels": channels,
+        "moves": moves,
+    }
 
 
 def optimum(plans, objectives):

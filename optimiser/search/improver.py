@@ -50,7 +50,7 @@ class Improver:
     def __init__(self, board: Board, methods: Methods, rng: np.random.Generator) -> None:
         self._board, self._methods, self._rng, self._clock = board, methods, rng, board.clock
         self._loose: Bools = board.space.candidate_counts > 1
-        sizes = sorted({min(size, board.space.size) for size in (4, 16, 64, 256, 1500)})
+        sizes = sorted({min(size, board.space.size) for size in (4, 16, 64, 256)})
         self._arms = [_Arm("anneal", size, 1.0 + 3 * (size == board.space.size <= 100)) for size in sizes]
         self._arms += [_Arm("anneal", 1, 1.0 if board.space.site_count > 2 else 0.1, 0.3, True)]
         self._arms += [_Arm("cpsat", 5, 0.15), _Arm("recreate", 8, 0.02)]

@@ -1,6 +1,7 @@
 """The three ways to re-plan a neighbourhood, behind one call."""
 
 import math
+import sys
 import threading
 import time
 from typing import TYPE_CHECKING, Literal
@@ -20,7 +21,9 @@ if TYPE_CHECKING:
 Method = Literal["anneal", "cpsat", "recreate"]
 
 # A small problem is over before the kernel would have loaded.
-_SMALL_LINKS, _SMALL_SECONDS = 12, 0.5
+_SMALL_LINKS, _SMALL_SECONDS = 6, 2.0
+_EAGER_SECONDS = 0.1
+_DRIVER = "optimiser.search.annealer.driver"
 
 
 def log_uniform(rng: np.random.Generator, least: float, most: float) -> float:
@@ -45,7 +48,8 @@ class Methods:
         """Whether the kernel is there. Only a reproducible run waits for it, so that timing cannot matter."""
         if self._annealer is not None:
             return True
-        if self._space.size <= _SMALL_LINKS and self._clock.now() < _SMALL_SECONDS:
+        loaded = _DRIVER in sys.modules and not self._clock.reproducible
+        if self._space.size <= _SMALL_LINKS and self._clock.now() < _SMALL_SECONDS and not loaded:
             return False
         while not compiler.ready():
             if not self._clock.reproducible or compiler.failed:
@@ -66,7 +70,12 @@ class Methods:
         self._clock.checkpoint()
         self._clock.charge(2e-3)
         if method == "recreate":
-            return recreate(task, self._clock, rng)
+            started = time.monotonic()
+            change = recreate(task, self._clock, rng)
+            if self._clock.workers > 1 and self._clock.now() > _EAGER_SECONDS + 0.01 * self._space.size:
+                # This method holds Python's lock, which the proofs and the loading of the kernel need more.
+                time.sleep(min(3 * (time.monotonic() - started), 0.1))
+            return change
         if method == "cpsat":
             from optimiser.search.cpsat.neighbourhood import reassign
 

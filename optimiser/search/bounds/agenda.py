@@ -8,7 +8,7 @@ import numpy as np
 
 from optimiser.search.board import Board
 from optimiser.search.bounds.channels import channel_bounds
-from optimiser.search.bounds.corridors import corridor_bounds
+from optimiser.search.bounds.corridors import PROVABLE_LINKS, corridor_bounds
 from optimiser.search.bounds.exact import solve_parts, solve_subsets
 from optimiser.search.bounds.moves import move_bounds
 from optimiser.search.bounds.obvious import obvious_bounds
@@ -37,7 +37,11 @@ class Agenda:
         self._lock = threading.Lock()
         name = board.objective if board.best else None
         spreads = name in (None, "separation", "max_separation")
-        proofs = [(obvious_bounds(board), 1e6), (solve_parts(board), 0.7), (corridor_bounds(board), 0.6)]
+        proofs = [
+            (obvious_bounds(board), 1e6),
+            (solve_parts(board), 0.7),
+            (corridor_bounds(board), 0.9 if board.space.size <= PROVABLE_LINKS else 0.4),
+        ]
         if spreads:
             proofs.append((site_bounds(board), 0.3))
         if name == "channels" or name is None:

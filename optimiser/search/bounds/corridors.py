@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from optimiser.search.cpsat.corridor import Cast
 
 _MOST_VARIANTS = 24
-_MOST_SLOTS = 16
+# Past about this many links, CP-SAT bounds a corridor but seldom finishes it.
+PROVABLE_LINKS = 9
 
 
 def corridor_bounds(board: Board) -> Steps:
@@ -64,10 +65,10 @@ def _ladders(board: Board, links: Ints) -> Generator[bool, None, None]:
         # The pairwise rule is looser but far quicker, and its floors speed up the cumulative one.
         for cumulative in (False, True)[: 1 + (board.space.cumulative and size > 2)]:
             last = cumulative or not board.space.cumulative or size == 2
-            settles = whole and last and not cast.one_tuning and size <= _MOST_SLOTS
-            ladders.append(Ladder(board, cast, min(size, _MOST_SLOTS), cumulative, floors_m, settles))
+            settles = whole and last and not cast.one_tuning
+            ladders.append(Ladder(board, cast, size, cumulative, floors_m, settles))
     # A stopped solve starts again from nothing, so a bundle with no rivals for the time gets plenty.
-    first_seconds = 4.0 if len(links) == board.space.size else 0.3
+    first_seconds = 0.3 if len(links) < board.space.size else 6.0 if len(links) <= PROVABLE_LINKS else 1.5
     for level in count():
         for ladder in ladders:
             while not ladder.finished and (yield from ladder.climb(first_seconds * 3.0**level)):

@@ -127,7 +127,7 @@ def _solve(board: Board, links: Ints, seconds: float, whole: bool) -> Generator[
         board.record(name, links, answer.bound)
     if answer.found and whole:
         board.offer(assignment.solution(answer.solver))
-    yield
+    yield None
     return answer.done
 
 
@@ -156,7 +156,7 @@ def _lower_penalty(
             high = min(cap, board.layout.changed(solution).without(others).value(name, links))
             if whole:
                 board.offer(solution)
-        yield
+        yield None
         if not answer.done:
             return False
     return True

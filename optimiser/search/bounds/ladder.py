@@ -9,11 +9,12 @@ from ortools.sat.python import cp_model
 from optimiser.model.problem import ObjectiveName
 from optimiser.search.board import Board
 from optimiser.search.bounds.shapes import best_placing
+from optimiser.search.bounds.tiling import tiled_floor_m
 from optimiser.search.cpsat.corridor import Cast, Corridor, Shape
 from optimiser.search.cpsat.solver import METRE, Values, hold_between, minimise, run
 from optimiser.search.rules import tolerance
 
-_SHAPES_AT_ONCE = 200_000
+_SHAPES_AT_ONCE, _MOST_RUNGS = 200_000, 16
 
 
 class _Collector(cp_model.CpSolverSolutionCallback):
@@ -29,13 +30,24 @@ class _Collector(cp_model.CpSolverSolutionCallback):
 
 
 class Ladder:
-    """With `settles`, the top rung is a whole part: its shapes are tried in earnest until one is proven best."""
+    """Climbs towards `crowd` links. With `settles` those are a whole part, whose shapes are tried in earnest."""
 
     def __init__(
-        self, board: Board, cast: Cast, top: int, cumulative: bool, floors_m: dict[int, float], settles: bool
+        self,
+        board: Board,
+        cast: Cast,
+        crowd: int,
+        cumulative: bool,
+        floors_m: dict[int, float],
+        settles: bool,
     ) -> None:
         self._board, self._cast, self._links = board, cast, cast.bundle.links
-        self._top, self._cumulative, self._floors_m, self._settles = top, cumulative, floors_m, settles
+        self._crowd, self._top, self._settles = (
+            crowd,
+            min(crowd, _MOST_RUNGS),
+            settles and crowd <= _MOST_RUNGS,
+        )
+        self._cumulative, self._floors_m = cumulative, floors_m
         self._size = 3 if cumulative else 2
         self.finished = False
         # On the top rung: every shape of a value up to `_tried` has been tried, and the best gave `_achieved`.
@@ -59,6 +71,9 @@ class Ladder:
         answer = minimise(corridor.model, corridor.values, 4, "separation", ceiling, board.clock, seconds)
         self._floors_m[self._size] = max(self._floors_m.get(self._size, 0), answer.bound)
         board.record("separation", links, answer.bound)
+        board.record(
+            "separation", links, tiled_floor_m(self._cast.bundle.lattices, self._floors_m, self._crowd)
+        )
         self.finished = answer.refuted
         self._size += answer.done
         return answer.done

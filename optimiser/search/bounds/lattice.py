@@ -20,11 +20,11 @@ class Lattice:
     mount: Ints
     step_m: float
     direction: Floats
-    # The rows' greatest distance from each other at one column.
-    depth_m: float
     # Pairs of rows that lie alike share a `gap`. No two mounts are closer than `least_m[gap, columns apart]`.
     gap: Ints
     least_m: Floats
+    # No two mounts up to so many columns apart are farther than this.
+    most_m: Floats
 
     @classmethod
     def fit(cls, points: Floats, mounts: Ints) -> "Lattice | None":
@@ -49,14 +49,9 @@ class Lattice:
         least_m = np.minimum(norm(between + along), norm(between - along))
         least_m = np.minimum.accumulate(least_m[..., ::-1], axis=-1)[..., ::-1].reshape(len(leaders) ** 2, -1)
         _, kinds, gap = np.unique(least_m.round(7), axis=0, return_index=True, return_inverse=True)
-        return cls(
-            mount,
-            float(norm(step)),
-            step / norm(step),
-            float(norm(between).max()),
-            gap.reshape(len(leaders), -1),
-            least_m[kinds],
-        )
+        most_m = np.maximum.accumulate(norm(between + along).max(axis=(0, 1)))
+        gap = gap.reshape(len(leaders), -1)
+        return cls(mount, float(norm(step)), step / norm(step), gap, least_m[kinds], most_m)
 
 
 @dataclass(frozen=True)

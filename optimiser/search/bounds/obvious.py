@@ -64,7 +64,7 @@ def _housings(board: Board) -> Steps:
             key = (len(terminals), gap_m, ((points - points[:1]).round(8) + 0.0).tobytes())
             if key not in known:
                 known[key] = least_spread_m(points, len(terminals), gap_m, board.clock)
-                yield
+                yield None
             floor = max(floor, known[key])
         if floor == np.inf:
             board.refute(np.unique(terminals // 2))
@@ -86,7 +86,7 @@ def _line_of_sight(board: Board, link: int) -> Steps:
         if len(clear):
             board.offer(Candidates(np.array([link]), start[clear], end[clear], board.layout.tuning[[link]]))
             return
-        yield
+        yield None
     board.refute(np.array([link]))
 
 

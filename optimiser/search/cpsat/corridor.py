@@ -199,7 +199,7 @@ class Corridor:
         for one, other in combinations(range(self._size), 2):
             if floor_m := floors_m.get(other - one + 1):
                 width = (self._column[0][other] - self._column[0][one]) * int(np.ceil(lattice.step_m * METRE))
-                model.add(width + spreads[1] >= int((floor_m - lattice.depth_m) * METRE) - 20)
+                model.add(width + spreads[1] >= int((floor_m - lattice.most_m[0]) * METRE) - 20)
         model.add(sum(spreads) >= int(floors_m.get(self._size, 0) * METRE) - 20)
 
     def shape(self, value: Callable[[cp_model.IntVar], int]) -> Shape:
