@@ -7,21 +7,54 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from optimiser.errors import InputError
+    from optimiser.checker.judge import check
+    from optimiser.conflicts.graph import conflict_graph
+    from optimiser.errors import Fault, InputError
+    from optimiser.model.changes import Change
+    from optimiser.model.explanation import Clash, Explanation, Remedy
+    from optimiser.model.outcome import Objective
     from optimiser.model.plan import Placement, Plan
     from optimiser.model.problem import Problem
+    from optimiser.model.result import Result
+    from optimiser.model.verdict import Interferer, Receiver, Verdict, Violation
+    from optimiser.output.export.formats import export
+    from optimiser.output.figures.files import figure
+    from optimiser.output.report.page import report
+    from optimiser.queries.capacity import Capacity, capacity
+    from optimiser.queries.mend import Mend, mend
+    from optimiser.queries.separation import Separation, separation
+    from optimiser.queries.solve import solve
+    from optimiser.queries.sweep import Sweep, sweep
+    from optimiser.queries.tolerance import Tolerance, tolerance
+    from optimiser.queries.tradeoff import Tradeoff, tradeoff
+    from optimiser.readers.plan import load_plan
+    from optimiser.readers.problem import load
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that `--help` and quick queries do not pay for the solver.
 _HOMES = {
+    "Capacity": "queries.capacity",
+    "Change": "model.changes",
+    "Clash": "model.explanation",
+    "Explanation": "model.explanation",
+    "Fault": "errors",
     "InputError": "errors",
+    "Interferer": "model.verdict",
+    "Mend": "queries.mend",
     "Objective": "model.outcome",
     "Placement": "model.plan",
     "Plan": "model.plan",
     "Problem": "model.problem",
+    "Receiver": "model.verdict",
+    "Remedy": "model.explanation",
     "Result": "model.result",
+    "Separation": "queries.separation",
+    "Sweep": "queries.sweep",
+    "Tolerance": "queries.tolerance",
+    "Tradeoff": "queries.tradeoff",
     "Verdict": "model.verdict",
+    "Violation": "model.verdict",
     "capacity": "queries.capacity",
     "check": "checker.judge",
     "conflict_graph": "conflicts.graph",
@@ -38,7 +71,43 @@ _HOMES = {
     "tradeoff": "queries.tradeoff",
 }
 
-__all__ = ["InputError", "Placement", "Plan", "Problem"]
+__all__ = [
+    "Capacity",
+    "Change",
+    "Clash",
+    "Explanation",
+    "Fault",
+    "InputError",
+    "Interferer",
+    "Mend",
+    "Objective",
+    "Placement",
+    "Plan",
+    "Problem",
+    "Receiver",
+    "Remedy",
+    "Result",
+    "Separation",
+    "Sweep",
+    "Tolerance",
+    "Tradeoff",
+    "Verdict",
+    "Violation",
+    "capacity",
+    "check",
+    "conflict_graph",
+    "export",
+    "figure",
+    "load",
+    "load_plan",
+    "mend",
+    "report",
+    "separation",
+    "solve",
+    "sweep",
+    "tolerance",
+    "tradeoff",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -34,3 +34,10 @@ def groups(keys: NDArray[Any]) -> Iterator[tuple[int, Ints]]:
     order = np.argsort(keys, kind="stable")
     values, starts = np.unique(keys[order], return_index=True)
     yield from zip(values.tolist(), np.split(order, starts[1:]), strict=False)
+
+
+def members(indices: Ints, size: int) -> Ints:
+    """The distinct values among indices under `size`, in order. Many times quicker than `np.unique`."""
+    present = np.zeros(size, dtype=bool)
+    present[indices] = True
+    return np.flatnonzero(present)

@@ -53,10 +53,10 @@ def mixed(seed, aggregation):
         name: rail(
             (east, rng.uniform(-1, 1), 20),
             rng.choice([0, 0, 40]),
-            rng.choice([0.5, 0.9, 1.3]),
+            rng.choice([0.6, 0.9, 1.1]),
             rng.choice([3, 4]),
         )
-        for name, east in (("hub", 0), ("near", 180), ("far", 300))
+        for name, east in (("hub", 0), ("near", 300), ("far", 380))
     }
     data = {"aggregation": aggregation, "channels": channels, "equipment": _equipment(rng), "sites": sites}
     if len(channels) > 1 and rng.random() < 0.3:
@@ -71,6 +71,8 @@ def mixed(seed, aggregation):
             link[f"{end}_position"] = [place[0], place[1] + rng.choice([0, 0, 0.2]), place[2]]
         if state == "installed":
             link |= {"channel": rng.choice(tunings(data, link)), "movable": rng.random() < 0.85}
+        if link.get("movable") and rng.random() < 0.3:
+            link["channel"] = "c1"
     if len(channels) > 1 and rng.random() < 0.25:
         data["different_channels"] = [["L0", "L1"]]
     return data
@@ -141,6 +143,8 @@ def candidates(data, link):
     options = []
     for key, site in (("from_position", "from"), ("to_position", "to"), ("channel", None)):
         today = [link[key] if isinstance(link[key], str) else tuple(link[key])] if key in link else []
+        if key == "channel" and link.get("movable"):
+            today = []
         offered = (
             []
             if today and not link.get("movable")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimiser.arrays import Ints, groups
+from optimiser.arrays import Ints, groups, members
 from optimiser.conflicts import contacts
 from optimiser.conflicts.space import Space
 
@@ -29,12 +29,20 @@ class Neighbours:
 
     def edges_touching(self, links: Ints) -> Ints:
         """The edges with at least one end among the links."""
-        return np.unique(np.concatenate([self._edges[:0], *map(self.edges_at, links.tolist())]))
+        return members(np.concatenate([self._edges[:0], *map(self.edges_at, links.tolist())]), len(self))
 
     def edges_among(self, links: Ints) -> Ints:
         """The edges with both ends among the links."""
         edges = self.edges_touching(links)
         return edges[np.isin(self.first[edges], links) & np.isin(self.second[edges], links)]
+
+    def bystanders(self, space: Space, links: Ints) -> Ints:
+        """The other links that these can meet, or share a site with."""
+        edges = self.edges_touching(links)
+        near = np.concatenate([self.first[edges], self.second[edges], space.links_on(space.sites_of(links))])
+        near = members(near, space.size)
+        others: Ints = np.setdiff1d(near, links, assume_unique=True)
+        return others
 
     def across(self, link: int, edges: Ints) -> Ints:
         """The other link of each of these edges."""

@@ -92,7 +92,7 @@ class Envelope:
         """A lower bound on the share of the eye closed between terminals that are on one channel."""
         space, ours, theirs = self._space, self.cones[receiver], self.cones[sender]
         far = self.cones.centre
-        # Mounting error only adds crosstalk; it is counted where both links are pinned and the figure is exact.
+        # Mounting error only adds crosstalk. It is counted between pinned links, whose figure is exact.
         pinned = ours.half_angle_rad + theirs.half_angle_rad == 0
         exact = sight(far[receiver ^ 1], ours.centre, theirs.centre, far[sender ^ 1], space.error_m)
         line, radii_m = theirs.centre - ours.centre, ours.radius_m + theirs.radius_m
@@ -109,7 +109,9 @@ class Envelope:
             space.loss_db[link] + space.weathered[link] * space.fog_db_per_m.min() * seen.wanted_length_m
         )
         lit = self._lit(receiver, sender)
-        return by_kinds(space, space.kind[link], space.kind[sender // 2], seen, loss_db, 1.0 * lit, lit)[2]
+        return by_kinds(
+            space, space.kind[link], space.kind[sender // 2], seen, loss_db, lit.astype(float), lit
+        )[2]
 
     def _lit(self, receiver: Ints, sender: Ints) -> Bools:
         """A one-way link sends from its `from` end and hears at its `to` end."""

@@ -11,7 +11,7 @@ from itertools import combinations
 
 import numpy as np
 
-from optimiser.arrays import Bools, Floats, Ints, norm
+from optimiser.arrays import Bools, Floats, Ints, members, norm
 from optimiser.conflicts.visibility import Visibility
 from optimiser.geometry.room import SAME_PLACE_M
 from optimiser.model.base import ChannelChoice
@@ -101,6 +101,11 @@ class Space:
             by_site, np.searchsorted(self.site[by_site], range(len(sites)))
         )[1:]
 
+        # One link that stands on each site.
+        self.site_link: Ints = np.array(
+            [terminals[0] // 2 for terminals in self.site_terminals], dtype=np.int64
+        )
+
     def _index_tunings(self) -> None:
         channels = {name: index for index, name in enumerate(self.problem.channels)}
         self.channel_count = len(channels)
@@ -155,16 +160,21 @@ class Space:
     def mounts(self, terminal: int) -> Ints:
         """Every mount that the terminal may take."""
         offered = np.arange(self.first[terminal], self.first[terminal] + self.count[terminal])
-        return offered if self.home[terminal] < 0 else np.append(offered, self.home[terminal])
+        if (home := self.home[terminal]) < 0:
+            return offered
+        # Today's position stands in for a mount that differs from it only by rounding.
+        return np.append(offered[norm(self.points[offered] - self.points[home]) > 1e-8], home)
 
     def sites_of(self, links: Ints) -> Ints:
         """The sites that these links stand on."""
-        sites = np.unique(self.site.reshape(-1, 2)[links])
-        return sites[sites >= 0]
+        sites = self.site.reshape(-1, 2)[links]
+        return members(sites[sites >= 0], self.site_count)
 
     def links_on(self, sites: Ints) -> Ints:
         """The links that stand on these sites."""
-        return np.unique(np.concatenate([sites[:0], *(self.site_terminals[site] // 2 for site in sites)]))
+        return members(
+            np.concatenate([sites[:0], *(self.site_terminals[site] for site in sites)]) // 2, self.size
+        )
 
     def region(self, terminal: int) -> tuple[int, int]:
         """Equal for terminals that may take the same mounts."""
@@ -231,7 +241,7 @@ class Space:
         """Terminals moved plus links retuned, for each candidate."""
         today = self.home_tuning[chosen.link]
         retuned = ((today >= 0) & (chosen.tuning != today)).astype(np.int64)
-        return (
+        return np.asarray(
             retuned + self.moved(2 * chosen.link, chosen.start) + self.moved(2 * chosen.link + 1, chosen.end)
         )
 

@@ -27,6 +27,7 @@ class Board:
         self.best = layout if self.fault == 0 else None
         self.culprits: Ints | None = None
         self._objectives = objectives
+        self._milestone = self.fault, clock.now()
         # A later stage proves things only of plans that keep its caps, which must not lift earlier bounds.
         self._settled_bounds: list[float] = []
         self._lock = threading.RLock()
@@ -47,7 +48,7 @@ class Board:
             self.layout, self.fault = self.best, 0.0
 
     def offer(self, change: Candidates) -> float:
-        """Take a change that does no harm. Returns what it gained: in fault while there is any, then in value."""
+        """Take a change that does no harm. Returns its gain: in fault while there is any, then in value."""
         with self._lock:
             layout = self.layout.changed(change)
             fault = layout.fault(self.rules)
@@ -57,6 +58,8 @@ class Board:
             if gain < -1e-10 or (fault > 0 and self.fault == 0):
                 return 0.0
             self.layout, self.fault = layout, fault
+            if fault < 0.9 * self._milestone[0]:
+                self._milestone = fault, self.clock.now()
             if fault == 0 and (self.best is None or self._beats_best(layout)):
                 self.best = layout
         self.review()
@@ -69,6 +72,10 @@ class Board:
             if abs(ours - theirs) > tolerance(self.space, name, theirs) / 2:
                 return ours < theirs
         return False
+
+    def is_mending_well(self) -> bool:
+        """Whether faults are falling so fast that a plan is likelier than a proof that there is none."""
+        return self.fault > 0 and self.clock.now() - self._milestone[1] < 3e-4 * self.space.size
 
     def refute(self, links: Ints) -> None:
         """These links have no plan under the rules, even alone."""

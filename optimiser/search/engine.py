@@ -16,8 +16,11 @@ from optimiser.model.problem import ObjectiveName, Problem
 from optimiser.search.board import Board
 from optimiser.search.bounds.agenda import Agenda
 from optimiser.search.clock import Clock, StoppedError
-from optimiser.search.improver import Improver
+from optimiser.search.ledger import SUMS
+from optimiser.search.mender import Mender
 from optimiser.search.methods import Methods
+from optimiser.search.polisher import Polisher
+from optimiser.search.replanner import Replanner
 from optimiser.search.rules import Rules
 from optimiser.search.start import first_layout
 
@@ -125,12 +128,20 @@ class _Run:
         agenda = Agenda(board, self._rng())
 
         def work(rng: np.random.Generator) -> None:
-            improver = Improver(board, methods, rng)
+            replanner = Replanner(board, methods, rng)
+            mender, polisher = Mender(replanner), Polisher(replanner)
             try:
                 while not board.stage_is_done() and not (until_first_plan and board.best):
                     clock.checkpoint()
-                    if not agenda.advance():
-                        improver.step()
+                    clock.charge(1e-4)
+                    if agenda.advance():
+                        continue
+                    if board.fault > 0:
+                        mender.find_first_plan()
+                    elif board.objective in SUMS:
+                        polisher.step(board.objective)
+                    elif board.objective is not None:
+                        mender.tighten(board.objective)
             finally:
                 clock.end_stage()
 

@@ -10,7 +10,7 @@ _SPOTS, _FAR_TRIES, _MOST_MOUNTS = 60, 4, 3000
 
 
 def gathered(layout: Layout, site: int, rng: np.random.Generator) -> Candidates:
-    """The site's links around a spot from which they all see their far ends. Housings and budgets are ignored."""
+    """The site's links around a spot from which all see their far ends. Other rules may break."""
     space = layout.space
     terminals = space.site_terminals[site]
     loose = terminals[space.count[terminals] > 1]
@@ -31,7 +31,7 @@ def gathered(layout: Layout, site: int, rng: np.random.Generator) -> Candidates:
 
 
 def _view(layout: Layout, terminal: int, places: Ints, rng: np.random.Generator) -> tuple[Bools, Ints]:
-    """Which places see the far end, and on which mount: its present one, or another if it has a site to itself."""
+    """Which places see the far end, and on which mount; it may move if it has a site to itself."""
     space, other = layout.space, terminal ^ 1
     far = np.full(len(places), layout.mount[other])
     sees = np.zeros(len(places), dtype=bool)

@@ -42,6 +42,8 @@ class Layout:
     mount: Ints
     tuning: Ints
     blocked: Bools
+    # For each link, its terminals moved, and one more if it is retuned.
+    moves: Ints
     spread_m: Floats
     edge: Ints
     shares: Floats
@@ -50,12 +52,10 @@ class Layout:
     @classmethod
     def of(cls, space: Space, graph: Neighbours, everything: Candidates) -> "Layout":
         """The layout that these candidates, one for each link, make."""
-        none = np.zeros(0, dtype=np.int64)
-        mount, tuning = np.zeros(2 * space.size, dtype=np.int64), np.zeros(space.size, dtype=np.int64)
-        blocked, spreads = np.zeros(space.size, dtype=bool), np.zeros(space.site_count)
-        return cls(space, graph, mount, tuning, blocked, spreads, none, np.zeros((0, 4)), none > 0).changed(
-            everything
-        )
+        zeros, none = np.zeros(space.size, dtype=np.int64), np.zeros(0, dtype=np.int64)
+        links = (zeros.repeat(2), zeros, zeros > 0, zeros)
+        blank = cls(space, graph, *links, np.zeros(space.site_count), none, np.zeros((0, 4)), none > 0)
+        return blank._with(everything)
 
     def chosen(self, links: Ints) -> Candidates:
         return Candidates.chosen(links, self.mount, self.tuning)
@@ -65,11 +65,15 @@ class Layout:
 
     def changed(self, new: Candidates) -> "Layout":
         """This layout with some links placed anew."""
+        differs = np.any(np.not_equal(new.columns, self.chosen(new.link).columns), axis=0)
+        return self._with(new[differs]) if differs.any() else self
+
+    def _with(self, new: Candidates) -> "Layout":
         space, graph = self.space, self.graph
-        mount, tuning, blocked, spreads = (
-            a.copy() for a in (self.mount, self.tuning, self.blocked, self.spread_m)
-        )
-        mount[2 * new.link], mount[2 * new.link + 1], tuning[new.link] = new.start, new.end, new.tuning
+        mount, tuning, moves = self.mount.copy(), self.tuning.copy(), self.moves.copy()
+        blocked, spreads = self.blocked.copy(), self.spread_m.copy()
+        mount[2 * new.link], mount[2 * new.link + 1] = new.start, new.end
+        tuning[new.link], moves[new.link] = new.tuning, space.moves(new)
         # Without buildings every link has the same walls: none.
         for _, rows in groups(new.link * bool(space.problem.buildings)):
             blocked[new.link[rows]] = space.blocked(int(new.link[rows[0]]), new.start[rows], new.end[rows])
@@ -87,7 +91,14 @@ class Layout:
             live = pair.clash | (pair.shares.max(axis=1) >= NEGLIGIBLE_SHARE)
             found.append((edge[live], pair.shares[live], pair.clash[live]))
         return Layout(
-            space, graph, mount, tuning, blocked, spreads, *map(np.concatenate, zip(*found, strict=True))
+            space,
+            graph,
+            mount,
+            tuning,
+            blocked,
+            moves,
+            spreads,
+            *map(np.concatenate, zip(*found, strict=True)),
         )
 
     def without(self, links: Ints) -> "Layout":
@@ -118,11 +129,6 @@ class Layout:
         return self.graph.across(link, self.edge[rows[np.argsort(-harm, kind="stable")]])
 
     @cached_property
-    def moves(self) -> Ints:
-        """For each link, its terminals moved, and one more if it is retuned."""
-        return self.space.moves(self.chosen(np.arange(self.space.size)))
-
-    @cached_property
     def channel_use(self) -> Ints:
         """How many beams each channel carries."""
         sent = self.space.sends[self.tuning].ravel()
@@ -142,6 +148,8 @@ class Layout:
                 return float(spreads.sum())
             case "max_separation":
                 return float(spreads.max(initial=0))
+            case "channels" if links is None:
+                return float(np.count_nonzero(self.channel_use))
             case "channels":
                 return float((np.unique(self.space.sends[self.tuning[rows]]) >= 0).sum())
             case "moves":
@@ -173,5 +181,5 @@ class Layout:
             self.moves.sum(), rules.cap("moves")
         )
         # Outweighs all else, so that keeping to a set of channels always counts as progress.
-        spare_channels = max(0, np.count_nonzero(self.channel_use) - rules.most_channels)
+        spare_channels = max(0.0, self.value("channels") - rules.most_channels)
         return float(self.link_faults(rules).sum() + totals + 1e6 * spare_channels)

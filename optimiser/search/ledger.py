@@ -28,10 +28,11 @@ class Ledger:
         self.part_of: Ints = np.zeros(space.size, dtype=np.int64)
         for index, links in enumerate(parts):
             self.part_of[links] = index
-        self.site_part = self.part_of[[terminals[0] // 2 for terminals in space.site_terminals]]
+        self.site_part = self.part_of[space.site_link]
         self.site_floor: Floats = np.zeros(space.site_count)
         self._floors: dict[ObjectiveName, Floats] = defaultdict(lambda: np.zeros(len(parts)))
-        self._whole: dict[ObjectiveName, float] = defaultdict(float, channels=min(space.size, 1))
+        self._whole: dict[ObjectiveName, float] = defaultdict(float)
+        self._whole["channels"] = min(space.size, 1)
         self._cuts: dict[int, dict[Weights, float]] = defaultdict(dict)
         self._stale: set[int] = set()
         self._lock = threading.RLock()
@@ -84,7 +85,7 @@ class Ledger:
             )
 
     def _least_total(self, part: int) -> float:
-        """The least sum of spreads that meets all of a part's floors and overlapping cuts: a linear programme."""
+        """The least sum of spreads that meets a part's floors and overlapping cuts: a linear programme."""
         from ortools.linear_solver import pywraplp
 
         solver = pywraplp.Solver.CreateSolver("GLOP")

@@ -1,9 +1,9 @@
 """The three ways to re-plan a neighbourhood, behind one call."""
 
-import math
 import sys
 import threading
 import time
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -12,6 +12,7 @@ from optimiser.arrays import norm
 from optimiser.conflicts.space import Candidates, Space
 from optimiser.search.annealer.cache import compiler
 from optimiser.search.clock import Clock
+from optimiser.search.recipes import Recipe, log_uniform
 from optimiser.search.recreate import recreate
 from optimiser.search.task import Task
 
@@ -23,12 +24,17 @@ Method = Literal["anneal", "cpsat", "recreate"]
 # A small problem is over before the kernel would have loaded.
 _SMALL_LINKS, _SMALL_SECONDS = 6, 2.0
 _EAGER_SECONDS = 0.1
+_PRICE_RISE = 4.5
 _DRIVER = "optimiser.search.annealer.driver"
 
 
-def log_uniform(rng: np.random.Generator, least: float, most: float) -> float:
-    """As likely in any one octave as in another."""
-    return float(least * (most / least) ** rng.random())
+@dataclass(frozen=True)
+class Effort:
+    """A method, about how long it may take, and the annealer's settings."""
+
+    method: Method
+    seconds: float
+    recipe: Recipe
 
 
 class Methods:
@@ -63,27 +69,24 @@ class Methods:
                 self._annealer = Annealer(self._space, self._clock)
         return True
 
-    def replan(
-        self, method: Method, task: Task, seconds: float, rng: np.random.Generator
-    ) -> Candidates | None:
-        """A new placement of the task's free links, found in about this long."""
+    def replan(self, task: Task, effort: Effort, rng: np.random.Generator) -> Candidates | None:
+        """A new placement of the task's free links."""
         self._clock.checkpoint()
         self._clock.charge(2e-3)
-        if method == "recreate":
-            started = time.monotonic()
-            change = recreate(task, self._clock, rng)
-            if self._clock.workers > 1 and self._clock.now() > _EAGER_SECONDS + 0.01 * self._space.size:
-                # This method holds Python's lock, which the proofs and the loading of the kernel need more.
-                time.sleep(min(3 * (time.monotonic() - started), 0.1))
-            return change
-        if method == "cpsat":
+        if effort.method == "anneal":
+            return self._anneal(task, effort, rng)
+        if effort.method == "cpsat":
             from optimiser.search.cpsat.neighbourhood import reassign
 
-            return reassign(task, self._clock, seconds, rng)
-        return self._anneal(task, min(seconds, 0.9 * self._clock.left()), rng)
+            return reassign(task, self._clock, effort.seconds, rng)
+        started = time.monotonic()
+        change = recreate(task, self._clock, rng)
+        if self._clock.workers > 1 and self._clock.now() > _EAGER_SECONDS + 0.01 * self._space.size:
+            # This method holds Python's lock, which the proofs and the loading of the kernel need more.
+            time.sleep(min(3 * (time.monotonic() - started), 0.1))
+        return change
 
-    def _anneal(self, task: Task, seconds: float, rng: np.random.Generator) -> Candidates:
-        """No one schedule suits both packed corridors and crowded roofs, so each run draws its own."""
+    def _anneal(self, task: Task, effort: Effort, rng: np.random.Generator) -> Candidates:
         from optimiser.search.annealer.driver import Schedule
 
         assert self._annealer is not None
@@ -94,9 +97,8 @@ class Methods:
             # Where links need metres between them, a step is too small a measure.
             roomy_m = float(np.median(each_m)) / 2 if len(sites) else 0.0
             scale = self._step_m * log_uniform(rng, 1, max(1, roomy_m / self._step_m))
-        heat = scale * log_uniform(rng, 0.1, 0.5)
-        price = heat * log_uniform(rng, 1.5, 6) * (1 if task.cost else log_uniform(rng, 1, 6))
-        schedule = Schedule(
-            max(seconds, 1e-4), heat, heat / log_uniform(rng, 3, 8), price, price * math.e**1.6
-        )
+        heat = scale * effort.recipe.heat
+        price = heat * effort.recipe.price * (1 if task.cost else log_uniform(rng, 1, 6))
+        seconds = max(min(effort.seconds, 0.9 * self._clock.left()), 1e-4)
+        schedule = Schedule(seconds, heat, heat / effort.recipe.cooling, price, _PRICE_RISE * price)
         return self._annealer.anneal(task, schedule, rng)

@@ -9,7 +9,7 @@ from optimiser.search.layout import Layout
 
 
 def around(layout: Layout, seeds: Ints, size: int, troubled: Bools, rng: np.random.Generator) -> Ints:
-    """The seeds and their nearest others in the conflict graph, a whole site at a time, to about `size` links.
+    """The seeds and their nearest others in the conflict graph, a site at a time, to about `size` links.
 
     Crosstalk and clashes are followed from `troubled` links and from links that have no site to follow.
     """

@@ -53,7 +53,7 @@ def _spread_m(task: Task, terminal: int, mount: Ints, placed: Bools) -> float:
 def _harm(
     task: Task, link: int, options: Candidates, mount: Ints, tuning: Ints, placed: Bools
 ) -> tuple[Ints, Floats, Ints]:
-    """The receivers concerned, the link's own first; each option's share at each; and each option's clashes."""
+    """The receivers concerned, the link's own first; each option's share at each; and its clashes."""
     space, graph = task.layout.space, task.layout.graph
     edges = graph.edges_at(link)
     edges = edges[placed[graph.across(link, edges)]]

@@ -10,7 +10,7 @@ from optimiser.search.task import Task
 def sample(
     task: Task, link: int, mount: Ints, placed: Bools, count: int, rng: np.random.Generator
 ) -> tuple[Candidates, Floats]:
-    """About `count` candidates, the present one first, each with the spreads that it would give its two sites."""
+    """About `count` candidates, the present one first, each with its reach across its two sites."""
     space, menu = task.layout.space, task.tunings(link)
     per_end = max(3, int((count / min(len(menu), 4)) ** 0.5))
     (starts, start_spreads), (ends, end_spreads) = (

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from optimiser.arrays import Bools, Floats, Ints
 from optimiser.model.problem import ObjectiveName
 from optimiser.search.layout import Layout

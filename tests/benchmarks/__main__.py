@@ -154,7 +154,7 @@ def main():
         parser.error(f"no such problem: {', '.join(sorted(unknown))}")
     subprocess.run([sys.executable, "-m", "optimiser.search.annealer.precompile"], check=True)
     print(
-        "| Problem | Solver | Value | Bound | Gap | First plan, s | Total, s | Peak, MB | Passes | `check`, s |"
+        "| Problem | Solver | Value | Bound | Gap | First plan, s | Total, s | Peak, MB | Safe | Check, s |"
     )
     print("|---|---|--:|--:|--:|--:|--:|--:|---|--:|")
     with tempfile.TemporaryDirectory() as folder:

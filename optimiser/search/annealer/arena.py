@@ -30,7 +30,8 @@ LINK = _record(
 SITE = _record("spread new_spread", "first count one other new_one new_other stamp")
 EDGE = _record("", "first second ways")
 KIND = _record(
-    "root_power root_sensitivity divergence min_divergence acceptance pointing reach_tan2 root_gain linear_gain",
+    "root_power root_sensitivity divergence min_divergence acceptance pointing reach_tan2"
+    " root_gain linear_gain",
     "optimised led first_beam beam_knots first_acceptance acceptance_knots",
 )
 # Columns of `Arena.effects`: four shares and a fault, as they are and as the move would make them.

@@ -74,8 +74,7 @@ class Annealer:
         """The free links, the links that they can meet and those that share their sites."""
         space, layout, graph, free = self._space, task.layout, task.layout.graph, task.free
         edge, sites = graph.edges_touching(free), space.sites_of(free)
-        around = np.concatenate([graph.first[edge], graph.second[edge], space.links_on(sites)])
-        links = np.concatenate([free, np.setdiff1d(around, free)])
+        links = np.concatenate([free, graph.bystanders(space, free)])
         local = np.zeros(space.size, dtype=np.int64)
         local[links] = np.arange(len(links))
         edges = _table(
@@ -205,9 +204,9 @@ class Annealer:
 def _nearest(points: Floats, queries: Floats, ranks: Ints) -> Ints:
     if len(points) <= 400:
         return np.argsort(norm(queries[:, None] - points), axis=1, kind="stable")[:, ranks]
-    from scipy.spatial import cKDTree
+    from scipy.spatial import KDTree
 
-    return np.asarray(cKDTree(points).query(queries, k=NEARBY + 1)[1][:, ranks])
+    return np.asarray(KDTree(points).query(queries, k=NEARBY + 1)[1][:, ranks])
 
 
 def _kinds(all_optics: list[Optics]) -> tuple[Records, Floats]:

@@ -1,4 +1,4 @@
-"""The random moves of the annealer. Each writes its change into the records and lists the links it changed."""
+"""The annealer's random moves. Each writes its change into the records and lists the links it changed."""
 
 from optimiser.search.annealer.arena import Arena, Record
 from optimiser.search.annealer.jit import inner

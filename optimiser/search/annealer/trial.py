@@ -145,12 +145,12 @@ def _rewire(arena: Arena, state: Record, fault: float, most_fault: float) -> flo
         state.work += record.walls >> 1
         for edge in arena.link_edges[record.first_edge : record.first_edge + record.edges]:
             if fault > most_fault:
-                return fault
+                return float(fault)
             if _counts_here(arena, state, edge, link):
                 judge_edge(arena, state, edge)
                 fault += _load(arena, state, edge, TRIED, 1.0)
                 state.work += 10 if arena.effects[edge, TRIED] + arena.effects[edge, TRIED + 1] > 0 else 4
-    return fault
+    return float(fault)
 
 
 @inner

@@ -33,7 +33,7 @@ class Agenda:
     """The proofs of one stage."""
 
     def __init__(self, board: Board, rng: np.random.Generator) -> None:
-        self._clock, self._began = board.clock, board.clock.now()
+        self._board, self._clock, self._began = board, board.clock, board.clock.now()
         self._lock = threading.Lock()
         name = board.objective if board.best else None
         spreads = name in (None, "separation", "max_separation")
@@ -60,6 +60,8 @@ class Agenda:
             busy = sum(proof.busy for proof in self._proofs)
             awake = (proof for proof in self._proofs if not proof.busy and proof.resumes <= self._clock.now())
             due = [proof for proof in awake if proof.spent <= proof.share * elapsed]
+            if self._board.is_mending_well():
+                due = [proof for proof in due if proof is self._proofs[0]]
             # Half of the workers, or half of a lone worker's time, always stays with the plan.
             if (
                 not due

@@ -32,7 +32,7 @@ class Variant:
 
 @dataclass(frozen=True)
 class Meeting:
-    """Tables over the ranks at the two ends. `shares[link][end]` is what each of the four receivers suffers."""
+    """Tables over the ranks at the two ends. `shares[link][end]` is what each receiver suffers."""
 
     forbidden: Bools
     shares: Ints
@@ -86,7 +86,9 @@ class Bundle:
                 axis=0
             )
             # On a skewed rail the same angle takes more steps.
-            stretch = 1 / max(float(norm(np.cross(lattice.direction, line)) / max(norm(line), 1e-9)), 0.2)
+            stretch = 1 / max(
+                float(norm(np.cross(lattice.direction, line)) / max(float(norm(line)), 1e-9)), 0.2
+            )
             measured = Offsets.measure(
                 lattice, space.points, space.points[far], reach_m * stretch, space.error_m, clock
             )
@@ -124,9 +126,9 @@ class Bundle:
             sides = ((ours, our_tuning, theirs, their_tuning), (theirs, their_tuning, ours, our_tuning))
             for side, arguments in enumerate(sides):
                 np.minimum(shares[side, end], self._share(end, *arguments), out=shares[side, end])
-        forbidden = (shares > LIMIT).any(axis=(0, 1))
+        forbidden: Bools = shares.max(axis=(0, 1)) > LIMIT
         housings_m, apertures_m = space.housing_m[[ours, theirs]], space.aperture_m[[theirs, ours]]
-        apart_m = room_needed_m(*housings_m, space.error_m) - ROOM_TOLERANCE_M
+        apart_m = room_needed_m(housings_m[0], housings_m[1], space.error_m) - ROOM_TOLERANCE_M
         clear_m = room_needed_m(housings_m, apertures_m, space.error_m).min() - ROOM_TOLERANCE_M
         for end, offsets in enumerate(self.offsets):
             cramped = (offsets.most_distance_m < apart_m) | (offsets.most_clearance_m < clear_m)

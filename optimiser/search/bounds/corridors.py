@@ -1,4 +1,4 @@
-"""Bounds for links between two rails, built up from smaller corridors; proofs, where they are a whole part."""
+"""Bounds for links between two rails, from smaller corridors; proofs, where they are a whole part."""
 
 import math
 from collections import deque
@@ -14,7 +14,7 @@ from optimiser.search.bounds.bundle import Bundle, bundles
 from optimiser.search.bounds.steps import WAIT, Steps
 
 if TYPE_CHECKING:
-    from optimiser.search.cpsat.corridor import Cast
+    pass
 
 _MOST_VARIANTS = 24
 # Past about this many links, CP-SAT bounds a corridor but seldom finishes it.
@@ -43,7 +43,7 @@ def _ladders(board: Board, links: Ints) -> Generator[bool, None, None]:
         yield True
     part = board.parts[board.ledger.part_of[links[0]]]
     whole = len(part) == len(links)
-    if board.best is not None and not board.is_open(part):
+    if whole and board.best is not None and not board.is_open(part):
         return
     bundle = Bundle.build(board.space, links, board.rules_for(links), board.clock)
     if bundle is None or len(bundle.groups) > _MOST_VARIANTS:

@@ -77,19 +77,18 @@ def solve_subsets(board: Board, rng: np.random.Generator) -> Steps:
 
 
 def _trouble(board: Board) -> Floats:
-    layout, space = board.layout, board.space
+    """How likely each link is to be what stands in the way."""
+    layout = board.layout
     if board.fault > 0:
         weights = layout.link_faults(board.rules)
     elif board.objective == "penalty":
-        weights = 1.0 * (layout.budget_shares >= 0.9 * layout.value("penalty"))
+        weights = (layout.budget_shares >= 0.9 * layout.value("penalty")).astype(float)
     elif board.objective == "max_separation":
-        weights = 1.0 * (
-            np.append(layout.spread_m, -1)[space.site].reshape(-1, 2).max(axis=1)
-            >= layout.value("max_separation")
-        )
+        widest = np.flatnonzero(layout.spread_m >= layout.value("max_separation"))
+        weights = np.bincount(board.space.links_on(widest), minlength=board.space.size).astype(float)
     else:
-        weights = 1.0 * layout.moves
-    return weights if weights.any() else np.ones(space.size)
+        weights = layout.moves.astype(float)
+    return weights if weights.any() else np.ones(len(weights))
 
 
 def _solve(board: Board, links: Ints, seconds: float, whole: bool) -> Generator[float | None, None, bool]:

@@ -1,4 +1,4 @@
-"""Solves corridors of 2, 3, 4 ... links in turn. Each answer bounds the bundle and prunes the next (Russian dolls)."""
+"""Solves corridors of 2, 3, 4 ... links in turn. Each answer bounds the bundle and prunes the next."""
 
 import math
 from collections.abc import Generator
@@ -30,7 +30,7 @@ class _Collector(cp_model.CpSolverSolutionCallback):
 
 
 class Ladder:
-    """Climbs towards `crowd` links. With `settles` those are a whole part, whose shapes are tried in earnest."""
+    """Climbs towards `crowd` links. With `settles` those are a whole part, and shapes become plans."""
 
     def __init__(
         self,
@@ -50,7 +50,7 @@ class Ladder:
         self._cumulative, self._floors_m = cumulative, floors_m
         self._size = 3 if cumulative else 2
         self.finished = False
-        # On the top rung: every shape of a value up to `_tried` has been tried, and the best gave `_achieved`.
+        # On the top rung: every shape of a value up to `_tried` is tried, and the best gave `_achieved`.
         self._tried, self._achieved = -math.inf, math.inf
         self._seen: set[bytes] = set()
 
@@ -79,7 +79,7 @@ class Ladder:
         return answer.done
 
     def _weigh_ends(self, seconds: float) -> bool:
-        """A hub pays for its spread once, however many bundles use it; so each bundle bears only its share."""
+        """A hub pays for its spread once, however many bundles use it, so each bears only a share."""
         board, space = self._board, self._board.space
         sites = space.site[2 * self._links[0] : 2 * self._links[0] + 2].tolist()
         sharers = [

@@ -92,7 +92,7 @@ class Offsets:
             angle = least_angle(ours - far, theirs - far, error_m)
             ratio = np.maximum(norm(ours - far), NEAREST_M) / np.maximum(norm(theirs - far), NEAREST_M)
             distance_m = norm(ours - theirs)[:, 0]
-            # Leaving the clearance of distant pairs unknown only weakens the bound, and saves most of the work.
+            # Taking distant pairs as clear can only weaken the bound, and saves most of the work.
             clearance_m, close = np.full(len(ours), np.inf), distance_m < _CLOSE_M
             pair = ours[close], theirs[close]
             clearance_m[close] = np.minimum(

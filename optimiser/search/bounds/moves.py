@@ -1,4 +1,4 @@
-"""A floor on `moves`: a link either stays exactly as it is today, or costs a move and is then out of the way."""
+"""A floor on `moves`: a link either stays as it is today, or costs a move and is out of the way."""
 
 from itertools import count
 
@@ -69,5 +69,6 @@ def _unmoved(space: Space, link: int) -> Candidates:
         offered = space.mounts(terminal)
         return offered[~space.moved(np.full(len(offered), terminal), offered)]
 
-    menu = space.tunings[link] if space.home_tuning[link] < 0 else space.home_tuning[link : link + 1]
+    menu, today = space.tunings[link], space.home_tuning[link]
+    menu = menu if today < 0 else menu[menu == today]
     return space.combinations(link, mounts(2 * link), mounts(2 * link + 1), menu)

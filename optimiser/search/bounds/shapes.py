@@ -82,7 +82,7 @@ def _safe(bundle: Bundle, graph: Neighbours, options: Candidates, clock: Clock) 
         clock.pairs_judged(len(rows))
         rows, load = rows[keep], load[keep]
         if not len(rows):
-            return rows
+            break
     for slot, link in enumerate(links.tolist()):
         rows = rows[~space.blocked(link, options.start[rows, slot], options.end[rows, slot])]
-    return rows
+    return np.asarray(rows)

@@ -3,6 +3,6 @@
 from collections.abc import Iterator
 
 Steps = Iterator[float | None]
-"""Yields after each piece of work, with a number to rest that many seconds. Ends when it has no more to give."""
+"""Yields after each piece of work; a number asks for that long a rest. Ends when it has no more to give."""
 
 WAIT = 0.05

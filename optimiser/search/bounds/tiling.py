@@ -8,10 +8,10 @@ from optimiser.search.bounds.lattice import Lattice
 
 
 def tiled_floor_m(lattices: list[Lattice], floors_m: Mapping[int, float], links: int) -> float:
-    """A floor on the separation of this many links, given that any k need `floors_m[k]`. Infinite if none fits.
+    """A floor for this many links, given that any k need `floors_m[k]`. Infinite if they cannot fit.
 
-    A tile of so many columns at each end, too small for k links, holds k − 1 at most. A layout that spans some
-    columns at each end must be covered by enough tiles for all its links.
+    A tile of so many columns at each end, too small for k links, holds k − 1 at most. The
+    columns that a layout spans must take enough tiles to hold all its links.
     """
     near, far = lattices
     spans = [np.arange(1, lattice.mount.shape[1] + 1) for lattice in lattices]

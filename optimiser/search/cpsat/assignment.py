@@ -19,7 +19,7 @@ _LIMIT = 10**9
 
 @dataclass(frozen=True)
 class _Terms:
-    """Candidate `source` takes this share of the limit of receiver `row`: a candidate times two, plus its end."""
+    """Candidate `source` takes this share of the limit of `row`: twice a candidate, plus its end."""
 
     row: Ints
     source: Ints
@@ -38,7 +38,7 @@ class Assignment:
         base_load: Floats | None = None,
         sites: Ints | None = None,
     ) -> None:
-        """A neighbourhood also gives the load from links that stay, and the only sites whose spreads count."""
+        """A neighbourhood gives the load from links that stay, and the only sites that count."""
         self._space, self._choices, self._all = space, table.choices, table.candidates
         self._owner = np.repeat(
             np.arange(len(table.choices)), [len(choice.candidates) for choice in table.choices]
@@ -64,17 +64,17 @@ class Assignment:
     def _sum(self, rows: Ints) -> cp_model.LinearExpr:
         return cp_model.LinearExpr.sum([self._picked[row] for row in rows.tolist()])
 
-    def _pick_each(self) -> cp_model.LinearExprT:
+    def _pick_each(self) -> cp_model.LinearExpr:
         """Returns how many optional links are left out; each has made at least one move."""
-        absent: cp_model.LinearExprT = 0
+        absent = []
         for index, choice in enumerate(self._choices):
             taken = self._sum(np.flatnonzero(self._owner == index))
             if choice.optional:
                 self.model.add(taken <= 1)
-                absent = absent + 1 - taken
+                absent.append(1 - taken)
             else:
                 self.model.add(taken == len(choice.links))
-        return absent
+        return cp_model.LinearExpr.sum(absent)
 
     def _keep_budgets(self, table: Interactions, rules: Rules, base_load: Floats | None) -> None:
         limit = rules.proof_limit[self._all.link].repeat(2)
@@ -131,7 +131,10 @@ class Assignment:
         if wanted:
             widest = self.model.new_int_var(0, 1 << 50, "")
             self.model.add_max_equality(widest, spreads)
-            self.values.update(separation=cp_model.LinearExpr.sum(spreads), max_separation=widest)
+            self.values["separation"], self.values["max_separation"] = (
+                cp_model.LinearExpr.sum(spreads),
+                widest,
+            )
 
     def _taken(self, users: Ints, exclusive: bool) -> cp_model.IntVar:
         """True if any of these candidates is picked; `exclusive` says that at most one can be."""

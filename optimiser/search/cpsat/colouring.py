@@ -1,4 +1,4 @@
-"""Channels as interchangeable colours: only beams on the same channel disturb each other, and as little as they can.
+"""Channels as interchangeable colours: only beams on one channel meet, and as gently as they can.
 
 That drops leaks between channels and all choice of mounts, so what cannot be coloured cannot be planned.
 """

@@ -1,4 +1,4 @@
-"""The CP-SAT model of a bundle's *shape*: its links' offsets from each other, wherever on the rails it stands.
+"""The CP-SAT model of a bundle's *shape*: its links' offsets from each other, wherever it stands.
 
 Slots are sorted along end 0, which removes the links' symmetry. Every helper variable is fixed by the
 shape, so that listing all solutions lists each shape once.
@@ -6,7 +6,7 @@ shape, so that listing all solutions lists each shape once.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -116,7 +116,7 @@ class Corridor:
         self.values["channels"] = sum(used)
         if space.channels_interchangeable:
             # Each channel first appears after the one before it.
-            for earlier, later in zip(senders, senders[1:], strict=False):
+            for earlier, later in pairwise(senders):
                 for at, slot in enumerate(takes):
                     before = [other[index] for other in takes[:at] for index in earlier]
                     for index in later:
@@ -146,7 +146,7 @@ class Corridor:
             model.add(span == apart).only_enforce_if(has_gap)
             model.add(span == -1).only_enforce_if(~has_gap)
             self._spans[end].setdefault(gap, []).append(span)
-        for nearer, farther in zip(within, within[1:], strict=False):
+        for nearer, farther in pairwise(within):
             model.add_implication(nearer, farther)
         return [*within, model.new_constant(1)]
 
@@ -193,7 +193,7 @@ class Corridor:
             model.add_max_equality(spreads[-1], by_gap)
         largest = model.new_int_var(0, 1 << 50, "")
         model.add_max_equality(largest, spreads)
-        self.values.update(separation=sum(spreads), max_separation=largest)
+        self.values["separation"], self.values["max_separation"] = sum(spreads), largest
         # Any run of neighbouring slots is itself a smaller corridor, solved before this one.
         lattice = self._bundle.lattices[0]
         for one, other in combinations(range(self._size), 2):

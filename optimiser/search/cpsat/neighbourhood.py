@@ -19,9 +19,7 @@ def reassign(task: Task, clock: Clock, seconds: float, rng: np.random.Generator)
     layout, free = task.layout, task.free
     space, graph = layout.space, layout.graph
     edges, sites = graph.edges_touching(free), space.sites_of(free)
-    staying = np.setdiff1d(
-        np.concatenate([graph.first[edges], graph.second[edges], space.links_on(sites)]), free
-    )
+    staying = graph.bystanders(space, free)
     placed = np.ones(space.size, dtype=bool)
     placed[free] = False
     count = int(np.clip((_PAIRS / max(len(graph.edges_among(free)), 1)) ** 0.5, 20, 150))
