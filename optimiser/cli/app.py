@@ -7,7 +7,7 @@ import typer
 from typer.core import TyperGroup
 
 from optimiser import __version__
-from optimiser.cli import check, documents, queries, solve, starters
+from optimiser.cli import check, documents, questions, solve, spacing, starters
 from optimiser.cli.common import ExitCode, print_text, run
 from optimiser.errors import InputError
 
@@ -47,7 +47,7 @@ class _Commands(TyperGroup):
 def _show_faults(error: InputError) -> None:
     from rich.text import Text
 
-    from optimiser.output.console import make_console, plain
+    from optimiser.output.terminal.console import make_console, plain
 
     console = make_console(stderr=True)
     for fault in error.faults[:_MOST_FAULTS]:
@@ -87,5 +87,5 @@ def _options(
     pass
 
 
-for commands in (solve, check, documents, queries, starters):
+for commands in (solve, check, documents, spacing, questions, starters):
     commands.register(app)

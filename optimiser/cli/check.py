@@ -41,8 +41,8 @@ def _check(
     if as_json:
         print_json(verdict.to_dict())
     else:
-        from optimiser.output.console import make_console
-        from optimiser.output.terminal_verdict import show_verdict
+        from optimiser.output.terminal.console import make_console
+        from optimiser.output.terminal.verdict import show_verdict
 
         show_verdict(make_console(), verdict, everything=everything)
     raise typer.Exit(ExitCode.DONE if verdict.ok else ExitCode.FAILS)

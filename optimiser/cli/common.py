@@ -93,7 +93,7 @@ def load_problem(path: Path) -> Problem:
 def warn(*warnings: str) -> None:
     """Print on standard error the warnings that this command has not printed yet."""
     if fresh := [warning for warning in warnings if warning not in run.warned]:
-        from optimiser.output.console import show_warnings
+        from optimiser.output.terminal.console import show_warnings
 
         run.warned.update(fresh)
         show_warnings(fresh)
@@ -110,6 +110,6 @@ def print_text(text: str) -> None:
         sys.stdout.write(text)
         sys.stdout.flush()
     except BrokenPipeError:
-        from optimiser.output.console import silence
+        from optimiser.output.terminal.console import silence
 
         silence(sys.stdout)

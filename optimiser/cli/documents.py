@@ -109,7 +109,7 @@ def _read(problem_file: Path, plan_file: Path | None, output: Path) -> tuple[Pro
 
 
 def _finish(verdict: Verdict, output: Path) -> None:
-    from optimiser.output.console import make_console, plain
+    from optimiser.output.terminal.console import make_console, plain
 
     warn(*verdict.warnings)
     console = make_console()

@@ -11,11 +11,11 @@ from optimiser.cli.common import ExitCode, load_problem, print_json, run, search
 from optimiser.errors import Fault, InputError
 from optimiser.model.problem import Problem
 from optimiser.model.result import Result
-from optimiser.output.console import make_console, plain
 from optimiser.output.files import ensure_writable, is_stream, same_file, write_atomic
 from optimiser.output.json_text import json_text
-from optimiser.output.progress import live_progress
-from optimiser.output.terminal_result import show_result
+from optimiser.output.terminal.console import make_console, plain
+from optimiser.output.terminal.progress import live_progress
+from optimiser.output.terminal.result import show_result
 from optimiser.queries.interrupts import interrupts_held
 from optimiser.queries.solve import DEFAULT_TIME_LIMIT_S, solve
 from optimiser.readers.plan import load_plan

@@ -8,15 +8,15 @@ from optimiser.errors import InputError
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.grids import expand_channels, names_grid
 from optimiser.readers.library import read_library
-from optimiser.readers.link_table import read_links
-from optimiser.readers.obstacles import add_obstacles
-from optimiser.readers.pattern_table import PATTERNS, read_pattern
-from optimiser.readers.positions import find_positions, localise, settle_origin, values_at, warn_if_far
+from optimiser.readers.maps.obstacles import add_obstacles
+from optimiser.readers.maps.positions import find_positions, localise, settle_origin, values_at, warn_if_far
 from optimiser.readers.references import names_file, some
-from optimiser.readers.site_table import read_sites
+from optimiser.readers.tables.links import read_links
+from optimiser.readers.tables.patterns import PATTERNS, read_pattern
+from optimiser.readers.tables.sites import read_sites
 
 if TYPE_CHECKING:
-    from optimiser.readers.buildings import BuildingMap
+    from optimiser.readers.maps.buildings import BuildingMap
 
 # Terminals this far above the tallest building are not on the map's roofs.
 _ALOFT_M = 10
@@ -65,7 +65,7 @@ def _attempt(document: Document, unresolved: set[KeyPath], *paths: KeyPath) -> I
 def _expand_geography(document: Document, unresolved: set[KeyPath]) -> None:
     source: BuildingMap | None = None
     if isinstance(document.data.get("buildings"), str | dict):
-        from optimiser.readers.buildings import place_buildings, read_map
+        from optimiser.readers.maps.buildings import place_buildings, read_map
 
         with _attempt(document, unresolved, ("buildings",)):
             source = read_map(document)

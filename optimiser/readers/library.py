@@ -5,10 +5,10 @@ from typing import Any
 
 from optimiser.errors import InputError
 from optimiser.readers.document import Document, KeyPath
-from optimiser.readers.pattern_table import PATTERNS, read_pattern
-from optimiser.readers.positions import values_at
+from optimiser.readers.maps.positions import values_at
 from optimiser.readers.references import find_file, names_file
-from optimiser.readers.syntax import read_document, top_level
+from optimiser.readers.syntax.source import read_document, top_level
+from optimiser.readers.tables.patterns import PATTERNS, read_pattern
 
 # Down to a number in a filter's list; anything deeper is wrong, and is reported at its parent.
 _DEEPEST = 5

@@ -18,7 +18,7 @@ from optimiser.model.problem import Problem
 from optimiser.model.slips import Slip, unknown
 from optimiser.model.values import at_most
 from optimiser.readers.document import Document
-from optimiser.readers.syntax import Source, open_document, top_level
+from optimiser.readers.syntax.source import Source, open_document, top_level
 
 _KEYS = ("version", "status", "objectives", "problem_hash", "links")
 _NO_PLAN = {

@@ -14,7 +14,7 @@ from optimiser.model.slips import KeyPath, Slip, as_faults
 from optimiser.readers.document import Document
 from optimiser.readers.expand import expand
 from optimiser.readers.salvage import salvage
-from optimiser.readers.syntax import Source, open_document, top_level
+from optimiser.readers.syntax.source import Source, open_document, top_level
 
 _MAY_BE_BLANK = ("buildings", "obstacles", "sites", "links", "different_channels")
 

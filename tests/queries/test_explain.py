@@ -7,8 +7,8 @@ import pytest
 
 import optimiser
 from optimiser.model.outcome import Outcome
-from optimiser.output.answers_explanation import show_explanation
-from optimiser.output.console import make_console
+from optimiser.output.terminal.console import make_console
+from optimiser.output.terminal.explanation import show_explanation
 from optimiser.queries.explain import explain
 from tests.builders import corridor, parallel, pinned_link
 

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from optimiser import load
-from optimiser.readers import yaml_syntax
+from optimiser.readers.syntax import yaml_parser
 from optimiser.readers.text import read_text
 from tests.readers.samples import CLEAN, changed, faults_of
 
@@ -112,7 +112,7 @@ def test_yaml_in_brackets(saved, clean):
 
 
 def test_without_libyaml(saved, clean, monkeypatch):
-    monkeypatch.setattr(yaml_syntax, "_Loader", yaml.BaseLoader)
+    monkeypatch.setattr(yaml_parser, "_Loader", yaml.BaseLoader)
     assert load(saved(CLEAN)) == clean
     assert faults_of(saved(changed("8.2", "[8.2")))[0].line == 12
 

@@ -8,8 +8,8 @@ from optimiser.model.base import ChannelChoice, Position
 from optimiser.model.changes import Change
 from optimiser.model.result import Result, link_records
 from optimiser.model.verdict import counted
-from optimiser.output.console import plain, show_table
-from optimiser.output.terminal_verdict import (
+from optimiser.output.terminal.console import plain, show_table
+from optimiser.output.terminal.verdict import (
     MOST_ROWS,
     show_heading,
     show_omitted,
@@ -27,7 +27,7 @@ def show_result(console: Console, result: Result, *, everything: bool = False) -
     console.print(f"{title}{counted(len(result.problem.links), 'link')}")
     console.print(result.summary(), style="bold red" if result.plan is None else "bold")
     if result.explanation is not None:
-        from optimiser.output.answers_explanation import show_explanation
+        from optimiser.output.terminal.explanation import show_explanation
 
         console.print()
         show_explanation(console, result.explanation)

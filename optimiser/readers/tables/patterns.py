@@ -5,11 +5,11 @@ import re
 from typing import Any
 
 from optimiser.errors import Fault, InputError
-from optimiser.readers.cells import notation_of, read_cell
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.forms import SheetFile
 from optimiser.readers.references import find_file, read_form, some
-from optimiser.readers.sheets import Cell, Line, Sheet, cell_text, read_sheets
+from optimiser.readers.tables.cells import notation_of, read_cell
+from optimiser.readers.tables.sheets import Cell, Line, Sheet, cell_text, read_sheets
 
 PATTERNS = ("beam_pattern", "acceptance_pattern")
 

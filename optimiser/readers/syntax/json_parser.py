@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_FAULTS_SHOWN, MAX_PLAN_VALUES
 from optimiser.readers.document import Document, KeyPath
-from optimiser.readers.guards import MOST_ENTRIES, check_values, entries_fault, nesting_fault, too_deep
+from optimiser.readers.syntax.guards import MOST_ENTRIES, check_values, entries_fault, nesting_fault, too_deep
 
 _SIGNS = (",", "[", "{")
 _SPACE = re.compile(r"[ \t\n\r]*")

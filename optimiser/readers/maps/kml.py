@@ -10,7 +10,7 @@ from optimiser.arrays import Floats
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_NESTING
 from optimiser.readers.archives import refuse_entities, unpack
-from optimiser.readers.features import Feature, MapData, refuse_too_many
+from optimiser.readers.maps.features import Feature, MapData, refuse_too_many
 
 _MAX_ELEMENTS = 1_500_000
 

@@ -8,8 +8,8 @@ import numpy as np
 from optimiser.arrays import Floats
 from optimiser.errors import Fault, InputError
 from optimiser.readers.document import Document
-from optimiser.readers.features import Feature, MapData, refuse_too_many
-from optimiser.readers.json_syntax import parse_json
+from optimiser.readers.maps.features import Feature, MapData, refuse_too_many
+from optimiser.readers.syntax.json_parser import parse_json
 
 _NO_AREA = ("Point", "MultiPoint")
 _EXPORT_AGAIN = "Export the map as GeoJSON again."

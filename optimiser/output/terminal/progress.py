@@ -8,7 +8,7 @@ from rich.live import Live
 from rich.spinner import Spinner
 from rich.text import Text
 
-from optimiser.output.console import make_console, plain
+from optimiser.output.terminal.console import make_console, plain
 
 
 @contextmanager

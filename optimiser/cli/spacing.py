@@ -118,8 +118,8 @@ def _separation(problem_file: _Problem = None, as_json: JsonOption = False, **fl
     if as_json:
         print_json(answer.to_dict())
     else:
-        from optimiser.output.answers_spacing import show_separation
-        from optimiser.output.console import make_console
+        from optimiser.output.terminal.console import make_console
+        from optimiser.output.terminal.spacing import show_separation
 
         show_separation(make_console(), answer)
     raise typer.Exit(ExitCode.FAILS if answer.separation_m is None else ExitCode.DONE)
@@ -135,9 +135,9 @@ def _sweep(
     **flags: Any,
 ) -> None:
     """Show how the least spacing follows one figure."""
-    from optimiser.output.answers_spacing import show_sweep, sweep_file, sweep_format
-    from optimiser.output.console import make_console
     from optimiser.output.files import ensure_writable, write_atomic
+    from optimiser.output.terminal.console import make_console
+    from optimiser.output.terminal.spacing import show_sweep, sweep_file, sweep_format
     from optimiser.queries.sweep import figure_key, sweep
 
     problem, options = _read(problem_file, flags, swept=figure_key(over))

@@ -9,8 +9,8 @@ from typing import Any
 from optimiser.errors import Fault, InputError
 from optimiser.model.slips import suggestion
 from optimiser.readers.document import Document
-from optimiser.readers.features import Feature
 from optimiser.readers.forms import MapFile
+from optimiser.readers.maps.features import Feature
 from optimiser.readers.quantities import FOOT_M, length_m, number, tidy
 from optimiser.readers.references import some
 

@@ -6,10 +6,11 @@ from typing import Any
 
 from optimiser.errors import Fault, InputError
 from optimiser.model.slips import suggestion
-from optimiser.readers.cells import NO_VALUE, Notation, notation_of, read_cell
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.forms import TableFile
-from optimiser.readers.headers import (
+from optimiser.readers.references import find_file, read_form
+from optimiser.readers.tables.cells import NO_VALUE, Notation, notation_of, read_cell
+from optimiser.readers.tables.headers import (
     Column,
     Header,
     Heading,
@@ -18,8 +19,7 @@ from optimiser.readers.headers import (
     read_units,
     squeeze,
 )
-from optimiser.readers.references import find_file, read_form
-from optimiser.readers.sheets import Line, Sheet, cell_text, read_sheets
+from optimiser.readers.tables.sheets import Line, Sheet, cell_text, read_sheets
 
 _HEIGHTS = ("alt", "altitude", "elevation", "elev", "z", "up")
 _COORDINATES = {

@@ -6,8 +6,8 @@ from rich.console import Console
 
 from optimiser.model.plan import Placement
 from optimiser.model.verdict import Violation
-from optimiser.output.console import plain
-from optimiser.output.terminal_verdict import MOST_ROWS
+from optimiser.output.terminal.console import plain
+from optimiser.output.terminal.verdict import MOST_ROWS
 
 
 def show_violations(console: Console, violations: tuple[Violation, ...]) -> None:

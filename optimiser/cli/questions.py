@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from optimiser.cli import queries_spacing
 from optimiser.cli.common import (
     ExitCode,
     JsonOption,
@@ -64,8 +63,7 @@ _Plans = Annotated[
 
 
 def register(app: typer.Typer) -> None:
-    """Add every design question."""
-    queries_spacing.register(app)
+    """Add the commands."""
     commands: list[Callable[..., None]] = [_mend, _tolerance, _capacity, _tradeoff]
     for name, command in zip(_EXAMPLES, commands, strict=True):
         examples = "".join(f"  fso-optimiser {name} {example}\n" for example in _EXAMPLES[name])
@@ -83,7 +81,7 @@ def _mend(
     as_json: JsonOption = False,
 ) -> None:
     """Find the least move of a terminal that mends a layout."""
-    from optimiser.output.answers import show_mend
+    from optimiser.output.terminal.answers import show_mend
     from optimiser.queries.mend import mend
 
     problem, plan = _layout(problem_file, plan_file)
@@ -99,7 +97,7 @@ def _tolerance(
     problem_file: ProblemArgument, plan_file: PlanOption = None, as_json: JsonOption = False
 ) -> None:
     """Find how much pointing and mounting error a plan survives."""
-    from optimiser.output.answers import show_tolerance
+    from optimiser.output.terminal.answers import show_tolerance
     from optimiser.queries.tolerance import tolerance
 
     answer = tolerance(*_layout(problem_file, plan_file))
@@ -122,8 +120,8 @@ def _capacity(
     as_json: JsonOption = False,
 ) -> None:
     """Find how many more links fit between two sites."""
-    from optimiser.output.answers import show_capacity
-    from optimiser.output.progress import live_progress
+    from optimiser.output.terminal.answers import show_capacity
+    from optimiser.output.terminal.progress import live_progress
     from optimiser.queries.capacity import capacity
 
     problem = load_problem(problem_file)
@@ -157,9 +155,9 @@ def _tradeoff(
     as_json: JsonOption = False,
 ) -> None:
     """Show what each further channel saves in separation."""
-    from optimiser.output.answers import show_tradeoff
-    from optimiser.output.answers_plans import prepare_folder, write_plans
-    from optimiser.output.progress import live_progress
+    from optimiser.output.export.tradeoff import prepare_folder, write_plans
+    from optimiser.output.terminal.answers import show_tradeoff
+    from optimiser.output.terminal.progress import live_progress
     from optimiser.queries.tradeoff import tradeoff
 
     problem = load_problem(problem_file)
@@ -214,7 +212,7 @@ def _show(answer: Any, show: Callable[[Any, Any], None], as_json: bool) -> None:
     if as_json:
         print_json(answer.to_dict())
     else:
-        from optimiser.output.console import make_console
+        from optimiser.output.terminal.console import make_console
 
         show(make_console(), answer)
 

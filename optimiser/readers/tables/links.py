@@ -5,8 +5,8 @@ from collections import Counter
 from typing import Any
 
 from optimiser.readers.document import Document
-from optimiser.readers.headers import Column
-from optimiser.readers.tables import Row, position_columns, read_table
+from optimiser.readers.tables.headers import Column
+from optimiser.readers.tables.rows import Row, position_columns, read_table
 
 _AS_WRITTEN = {
     "name": Column("name", ("name", "link", "linkname", "linkid", "id")),

@@ -8,9 +8,9 @@ from rich.console import Console
 
 from optimiser.errors import Fault, InputError
 from optimiser.model.verdict import Interferer, counted
-from optimiser.output.answers_common import rounded_up
-from optimiser.output.console import plain, show_table
-from optimiser.output.terminal_verdict import show_heading
+from optimiser.output.terminal.common import rounded_up
+from optimiser.output.terminal.console import plain, show_table
+from optimiser.output.terminal.verdict import show_heading
 from optimiser.queries.separation import Separation
 from optimiser.queries.sweep import FIGURES, Sweep
 

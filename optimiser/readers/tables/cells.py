@@ -8,7 +8,7 @@ from typing import Any, Literal
 from optimiser.model.slips import shown
 from optimiser.readers.forms import SheetFile
 from optimiser.readers.quantities import Mark, decimal_mark, degrees, length_m, number, split_unit, tidy
-from optimiser.readers.sheets import Cell, Sheet, cell_text
+from optimiser.readers.tables.sheets import Cell, Sheet, cell_text
 
 Kind = Literal["name", "flag", "lat", "lon", "db", "length", "lengths"]
 

@@ -15,11 +15,11 @@ from optimiser.geometry.footprints import footprint, polygons
 from optimiser.geometry.globe import LatLon, to_local
 from optimiser.readers.archives import is_archive
 from optimiser.readers.document import Document, Place
-from optimiser.readers.features import Feature, MapData
 from optimiser.readers.forms import MapFile
-from optimiser.readers.geojson import parse_geojson
-from optimiser.readers.heights import Heights, property_keys
-from optimiser.readers.kml import parse_kml, parse_kmz
+from optimiser.readers.maps.features import Feature, MapData
+from optimiser.readers.maps.geojson import parse_geojson
+from optimiser.readers.maps.heights import Heights, property_keys
+from optimiser.readers.maps.kml import parse_kml, parse_kmz
 from optimiser.readers.references import find_file, read_form, some
 from optimiser.readers.text import read_bytes, read_text
 

@@ -11,7 +11,7 @@ import yaml
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_ALIASED_VALUES, MAX_NESTING
 from optimiser.readers.document import Document, KeyPath, Place
-from optimiser.readers.guards import MOST_ENTRIES, check_values, entries_fault, nesting_fault
+from optimiser.readers.syntax.guards import MOST_ENTRIES, check_values, entries_fault, nesting_fault
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))

@@ -56,7 +56,7 @@ def read_sheets(document: Document, path: Path, form: SheetFile) -> list[Sheet]:
     """A CSV file's one sheet, or the named sheet of a workbook, or all that it shows."""
     content = read_bytes(path)
     if is_archive(content):
-        from optimiser.readers.workbooks import read_workbook
+        from optimiser.readers.tables.workbooks import read_workbook
 
         return read_workbook(content, str(path), form.sheet)
     if content.startswith(b"\xd0\xcf\x11\xe0"):

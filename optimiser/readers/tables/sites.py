@@ -3,8 +3,8 @@
 from typing import Any
 
 from optimiser.readers.document import Document
-from optimiser.readers.headers import Column
-from optimiser.readers.tables import Row, position_columns, read_table
+from optimiser.readers.tables.headers import Column
+from optimiser.readers.tables.rows import Row, position_columns, read_table
 
 _COLUMNS = {
     "name": Column("name", ("name", "site", "sitename", "siteid", "id", "node", "nodeid", "station")),

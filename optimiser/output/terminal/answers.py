@@ -4,9 +4,9 @@ from rich.console import Console
 
 from optimiser.checker.resolve import some_of
 from optimiser.model.verdict import counted
-from optimiser.output.answers_common import placement_row, rounded_up, show_violations
-from optimiser.output.console import plain, show_table
-from optimiser.output.terminal_verdict import show_heading
+from optimiser.output.terminal.common import placement_row, rounded_up, show_violations
+from optimiser.output.terminal.console import plain, show_table
+from optimiser.output.terminal.verdict import show_heading
 from optimiser.queries.capacity import Capacity
 from optimiser.queries.mend import COMPASS, Mend, Move
 from optimiser.queries.tolerance import Tolerance

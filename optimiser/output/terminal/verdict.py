@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from rich.console import Console
 
 from optimiser.model.verdict import Receiver, Verdict, counted
-from optimiser.output.console import plain, show_table
+from optimiser.output.terminal.console import plain, show_table
 
 MOST_ROWS = 20
 

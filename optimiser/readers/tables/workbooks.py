@@ -12,7 +12,7 @@ from openpyxl.utils import range_boundaries
 from optimiser.errors import Fault, InputError
 from optimiser.model.slips import suggestion
 from optimiser.readers.archives import refuse_entities, unpack
-from optimiser.readers.sheets import MAX_COLUMNS, Cell, Sheet, add_line, clean
+from optimiser.readers.tables.sheets import MAX_COLUMNS, Cell, Sheet, add_line, clean
 
 _LAST_EXCEL_ROW = 1_048_576
 # Scripts write formulas without their values. Read as blanks, they would silently lose a setting.

@@ -4,9 +4,9 @@ from rich.console import Console
 
 from optimiser.model.explanation import Explanation
 from optimiser.model.verdict import counted
-from optimiser.output.answers_common import placement_row, show_violations
-from optimiser.output.console import plain, show_table
-from optimiser.output.terminal_verdict import MOST_ROWS, show_heading
+from optimiser.output.terminal.common import placement_row, show_violations
+from optimiser.output.terminal.console import plain, show_table
+from optimiser.output.terminal.verdict import MOST_ROWS, show_heading
 
 
 def show_explanation(console: Console, explanation: Explanation) -> None:

@@ -13,8 +13,8 @@ from optimiser.limits import MAX_FILE_BYTES, MAX_NESTING
 from optimiser.model.slips import SlipError, as_faults, shown
 from optimiser.model.values import read_version
 from optimiser.readers.document import Document, KeyPath
-from optimiser.readers.guards import nesting_fault
-from optimiser.readers.json_syntax import parse_json
+from optimiser.readers.syntax.guards import nesting_fault
+from optimiser.readers.syntax.json_parser import parse_json
 from optimiser.readers.text import read_text
 
 Source = str | PathLike[str] | Mapping[str, Any]
@@ -54,7 +54,7 @@ def read_document(
                 raise
         else:
             return document
-    from optimiser.readers.yaml_syntax import parse_yaml
+    from optimiser.readers.syntax.yaml_parser import parse_yaml
 
     parse_yaml(text, document)
     return document

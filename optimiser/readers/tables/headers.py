@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from optimiser.errors import Fault, InputError
-from optimiser.readers.cells import Kind
 from optimiser.readers.document import Document
 from optimiser.readers.forms import TableFile
 from optimiser.readers.quantities import METRES_PER_UNIT
 from optimiser.readers.references import some
-from optimiser.readers.sheets import TOP_ROWS, Cell, Sheet, cell_text
+from optimiser.readers.tables.cells import Kind
+from optimiser.readers.tables.sheets import TOP_ROWS, Cell, Sheet, cell_text
 
 _LENGTH_UNITS = {unit: size_m for unit, size_m in METRES_PER_UNIT.items() if unit.isalpha()}
 _ANGLE_UNITS = dict.fromkeys(("deg", "degrees", "dd", "dms", "wgs84"), 1.0)

@@ -1,0 +1,1 @@
+"""Buildings, obstacles and geographic positions, in local metres."""

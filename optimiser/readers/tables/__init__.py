@@ -1,0 +1,1 @@
+"""Sites, links and measured curves from CSV files and workbooks."""
