@@ -89,9 +89,11 @@ class Ladder:
         if board.best is None or board.objective != "separation" or sharers[0] == sharers[1]:
             return True
         corridor = self._corridor()
-        for site, spread in zip(sites, corridor.spreads, strict=True):
-            corridor.model.add(spread >= int(board.ledger.site_floor[site] * METRE) - 20)
-        weighted: Values = {"separation": sharers[1] * corridor.spreads[0] + sharers[0] * corridor.spreads[1]}
+        # A floor is the whole site's. Other terminals may be what sets it, so the bundle can be narrower.
+        spreads = [corridor.model.new_int_var(0, 1 << 50, "") for _ in sites]
+        for site, spread, own in zip(sites, spreads, corridor.spreads, strict=True):
+            corridor.model.add_max_equality(spread, [own, int(board.ledger.site_floor[site] * METRE) - 20])
+        weighted: Values = {"separation": sharers[1] * spreads[0] + sharers[0] * spreads[1]}
         answer = minimise(corridor.model, weighted, 0, "separation", math.inf, board.clock, seconds)
         board.ledger.add_cut(((sites[0], sharers[1]), (sites[1], sharers[0])), answer.bound)
         board.review()

@@ -1,0 +1,43 @@
+"""Problems and orders of events that the seeded families do not reach."""
+
+import math
+from itertools import islice
+
+import numpy as np
+import pytest
+
+import optimiser
+from optimiser.conflicts.screening import screen
+from optimiser.conflicts.space import Space
+from optimiser.search.board import Board
+from optimiser.search.bounds.corridors import corridor_bounds
+from optimiser.search.bounds.obvious import obvious_bounds
+from optimiser.search.clock import Clock
+from optimiser.search.rules import Rules
+from optimiser.search.start import first_layout
+from tests.builders import corridor, pinned_link
+
+
+def board_at(data, objective, places):
+    """A board that starts with the first links at these (from, to) positions."""
+    space = Space(optimiser.load(data))
+    start = optimiser.Plan(
+        tuple(optimiser.Placement(f"L{n + 1}", *ends, "c1") for n, ends in enumerate(places))
+    )
+    layout = first_layout(space, screen(space), start, np.random.default_rng(0))
+    return Board(layout, Rules(space), (objective,), Clock(None, 60))
+
+
+def across(west_m, east_m):
+    return (0, west_m, 20), (400, east_m, 20)
+
+
+def test_a_hub_floor_between_two_steps_is_not_rounded_up():
+    data = corridor(2, rail_m=12, step_m=4)
+    for name, north in (("P1", 0), ("P2", 4.5)):
+        data["links"].append(pinned_link(name, (0, north, 21), (-400, north + 300, 21)) | {"from": "west"})
+    board = board_at(data, "separation", [across(0, 0), across(12, 12)])
+    for steps in (obvious_bounds, corridor_bounds):
+        list(islice(steps(board), 50))
+    # The free links fit 1 m under the pins, at 0 and 4 m, and are one step apart in the east.
+    assert board.ledger.bound("separation") == pytest.approx(math.hypot(4.5, 1) + 4, abs=1e-5)
