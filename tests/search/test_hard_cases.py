@@ -10,6 +10,7 @@ import optimiser
 from optimiser.conflicts.screening import screen
 from optimiser.conflicts.space import Space
 from optimiser.search.board import Board
+from optimiser.search.bounds.bundle import Bundle
 from optimiser.search.bounds.corridors import corridor_bounds
 from optimiser.search.bounds.obvious import obvious_bounds
 from optimiser.search.clock import Clock
@@ -41,3 +42,18 @@ def test_a_hub_floor_between_two_steps_is_not_rounded_up():
         list(islice(steps(board), 50))
     # The free links fit 1 m under the pins, at 0 and 4 m, and are one step apart in the east.
     assert board.ledger.bound("separation") == pytest.approx(math.hypot(4.5, 1) + 4, abs=1e-5)
+
+
+def test_a_first_plan_may_arrive_while_a_corridor_is_being_built(monkeypatch):
+    data = corridor(2, rail_m=12, step_m=2)
+    board = board_at(data, "penalty", [across(0, 0), across(0, 0)])
+    plan = board_at(data, "penalty", [across(0, 0), across(2, 2)]).layout.chosen(np.arange(2))
+    build = Bundle.build
+
+    def overtaken(*arguments):
+        board.offer(plan)
+        return build(*arguments)
+
+    monkeypatch.setattr(Bundle, "build", overtaken)
+    list(islice(corridor_bounds(board), 50))
+    assert board.ledger.bound("separation") == pytest.approx(2 + 2, abs=1e-5)

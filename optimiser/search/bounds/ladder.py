@@ -48,6 +48,11 @@ class Ladder:
             settles and crowd <= _MOST_RUNGS,
         )
         self._cumulative, self._floors_m = cumulative, floors_m
+        # Chosen once, as another worker may find the first plan at any moment.
+        aim = board.objective
+        self._name: ObjectiveName = (
+            aim if board.best and aim in ("max_separation", "channels") else "separation"
+        )
         self._size = 3 if cumulative else 2
         self.finished = False
         # On the top rung: every shape of a value up to `_tried` is tried, and the best gave `_achieved`.
@@ -101,8 +106,7 @@ class Ladder:
 
     def _settle(self, seconds: float) -> Generator[bool, None, bool]:
         board, links, clock = self._board, self._links, self._board.clock
-        best = board.best
-        name = (board.objective if best else None) or "separation"
+        best, name = board.best, self._name
         ceiling = min(self._achieved, best.value(name, links) if best else math.inf)
         corridor = self._corridor()
         hold_between(corridor.model, corridor.values, name, self._tried, math.inf)
