@@ -21,6 +21,10 @@ MAX_CHANNELS = 2_000
 MAX_EQUIPMENT = 1_000
 MAX_CURVE_POINTS = 10_000
 MAX_BUILDINGS = 200_000
+# Room for several mounts on each site of the largest problem.
+MAX_TABLE_ROWS = 4 * MAX_SITES
+MAX_TABLE_COLUMNS = 500
+MAX_KML_ELEMENTS = 1_500_000
 MAX_SITE_MOUNTS = 100_000
 MAX_MOUNTS = 5_000_000
 # Room for any map grid's eastings and northings.

@@ -8,9 +8,9 @@ import numpy as np
 
 from optimiser.arrays import Floats, Ints, norm
 from optimiser.checker.layout import DIRECTIONS, Beams, Layout
-from optimiser.checker.resolve import some_of
 from optimiser.checker.terms import Terms
 from optimiser.model.verdict import Interferer, Receiver, Violation
+from optimiser.model.wording import some_of, thousandths_up
 from optimiser.physics.optics import rayleigh_distance_m
 from optimiser.physics.penalty import allowed_crosstalk, penalty_db
 
@@ -135,11 +135,7 @@ class Tally:
 
     def _describe(self, receiver: Receiver, causes: list[str]) -> str:
         penalty = receiver.total_db if self._cumulative else receiver.worst_pair_db
-        harm = (
-            f"suffers {math.ceil(1000 * penalty) / 1000:.3f} dB"
-            if penalty < math.inf
-            else "has its eye closed"
-        )
+        harm = f"suffers {thousandths_up(penalty):.3f} dB" if penalty < math.inf else "has its eye closed"
         together = (
             " No one interferer does that alone." if receiver.worst_pair_db < receiver.budget_db else ""
         )

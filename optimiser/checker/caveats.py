@@ -8,9 +8,9 @@ import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints
 from optimiser.checker.layout import Beams, Layout
-from optimiser.checker.resolve import some_of
 from optimiser.checker.screening import is_screened
 from optimiser.checker.terms import Terms, some_rows, work_out
+from optimiser.model.wording import some_of
 from optimiser.physics.crosstalk import RIGHT_ANGLE_RAD
 from optimiser.physics.optics import rayleigh_distance_m
 from optimiser.physics.patterns import Curve

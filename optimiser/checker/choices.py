@@ -8,10 +8,10 @@ import numpy as np
 
 from optimiser.arrays import norm
 from optimiser.checker.layout import Layout, place_tolerance_m
-from optimiser.checker.resolve import some_of
 from optimiser.model.base import ChannelChoice
 from optimiser.model.choices import beam_channels, channel_choices, mount_points
 from optimiser.model.verdict import Violation
+from optimiser.model.wording import some_of
 
 
 def position_violations(layout: Layout) -> Iterator[Violation]:

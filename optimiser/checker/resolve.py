@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from optimiser.errors import Fault, InputError
 from optimiser.geometry.room import ROOM_TOLERANCE_M
@@ -12,16 +12,21 @@ from optimiser.model.choices import channel_choices, site_points
 from optimiser.model.plan import Placement, Plan
 from optimiser.model.problem import Link, Problem
 from optimiser.model.result import Result
+from optimiser.model.wording import some_of
 
-_MOST_NAMED = 5
 # Far beyond any map, and far inside what floating point can square.
 _FARTHEST_M = 1e9
 
 
-def plan_of(problem: Problem, plan: Plan | Result | None = None) -> Plan:
-    """The plan with its links in the problem's order. None stands for the problem's own pins."""
+def require_problem(problem: object) -> None:
+    """Catch a path given in place of a problem."""
     if not isinstance(problem, Problem):
         raise TypeError(f"expected a Problem, not {type(problem).__name__}; read one with optimiser.load")
+
+
+def plan_of(problem: Problem, plan: Plan | Result | None = None) -> Plan:
+    """The plan with its links in the problem's order. None stands for the problem's own pins."""
+    require_problem(problem)
     if plan is None:
         plan = _own_pins(problem)
     elif isinstance(plan, Result):
@@ -34,14 +39,6 @@ def plan_of(problem: Problem, plan: Plan | Result | None = None) -> Plan:
         raise InputError(*faults)
     placements = {placement.name: placement for placement in plan.links}
     return dataclasses.replace(plan, links=tuple(placements[link.name] for link in problem.links))
-
-
-def some_of(names: Sequence[str]) -> str:
-    """The first few names, and how many more there are."""
-    more = len(names) - _MOST_NAMED
-    if more > 0:
-        return f"{', '.join(names[:_MOST_NAMED])} and {more:,} more"
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def _own_pins(problem: Problem) -> Plan:

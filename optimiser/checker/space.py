@@ -7,7 +7,6 @@ import numpy as np
 
 from optimiser.arrays import Floats, Ints, norm
 from optimiser.checker.layout import Layout
-from optimiser.checker.resolve import some_of
 from optimiser.geometry.room import (
     ROOM_TOLERANCE_M,
     distance_to_segment_m,
@@ -15,6 +14,7 @@ from optimiser.geometry.room import (
     room_needed_m,
 )
 from optimiser.model.verdict import Violation
+from optimiser.model.wording import some_of
 
 MOST_LINKS_UNINDEXED = 100
 

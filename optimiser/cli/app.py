@@ -10,8 +10,7 @@ from optimiser import __version__
 from optimiser.cli import check, documents, questions, solve, spacing, starters
 from optimiser.cli.common import ExitCode, print_text, run
 from optimiser.errors import InputError
-
-_MOST_FAULTS = 100
+from optimiser.limits import MAX_FAULTS_SHOWN
 
 _HELP = "Plan free-space optical links that share rooftops, to ITU-T G.640."
 _EPILOG = """\b
@@ -50,10 +49,10 @@ def _show_faults(error: InputError) -> None:
     from optimiser.output.terminal.console import make_console, plain
 
     console = make_console(stderr=True)
-    for fault in error.faults[:_MOST_FAULTS]:
+    for fault in error.faults[:MAX_FAULTS_SHOWN]:
         console.print(Text.assemble(("error: ", "bold red"), plain(str(fault))), soft_wrap=True)
-    if len(error.faults) > _MOST_FAULTS:
-        console.print(f"... and {len(error.faults) - _MOST_FAULTS:,} more.")
+    if len(error.faults) > MAX_FAULTS_SHOWN:
+        console.print(f"... and {len(error.faults) - MAX_FAULTS_SHOWN:,} more.")
 
 
 def _show_version(asked: bool) -> None:

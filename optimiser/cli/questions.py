@@ -17,12 +17,12 @@ from optimiser.cli.common import (
     load_problem,
     print_json,
     run,
+    search_exit_code,
     time_left,
     warn,
 )
 
 if TYPE_CHECKING:
-    from optimiser.model.outcome import Status
     from optimiser.model.plan import Plan
     from optimiser.model.problem import Problem
 
@@ -32,7 +32,7 @@ _EXAMPLES = {
         "g640-example-3.yaml --link L2 --end to --direction north -o mended.yaml",
     ),
     "tolerance": ("rooftops.yaml --plan plan.json",),
-    "capacity": ("rooftops.yaml --from west --to east --equipment standard -o full.yaml",),
+    "capacity": ("rooftops.yaml --from office --to depot --equipment standard -o full.yaml",),
     "tradeoff": ("rooftops.yaml --time-limit 60 --plans plans",),
 }
 
@@ -141,7 +141,7 @@ def _capacity(
     warn(*answer.warnings)
     _write_pinned(output, answer.problem, answer.plan)
     _show(answer, show_capacity, as_json)
-    raise typer.Exit(_search_code(answer.status, answer.interrupted))
+    raise typer.Exit(search_exit_code(answer.status, answer.interrupted))
 
 
 def _tradeoff(
@@ -176,7 +176,7 @@ def _tradeoff(
     if plans is not None:
         write_plans(plans, answer)
     _show(answer, show_tradeoff, as_json)
-    raise typer.Exit(_search_code(answer.points[-1].status, answer.interrupted))
+    raise typer.Exit(search_exit_code(answer.points[-1].status, answer.interrupted))
 
 
 def _layout(problem_file: Path, plan_file: Path | None) -> tuple["Problem", "Plan | None"]:
@@ -215,9 +215,3 @@ def _show(answer: Any, show: Callable[[Any, Any], None], as_json: bool) -> None:
         from optimiser.output.terminal.console import make_console
 
         show(make_console(), answer)
-
-
-def _search_code(status: "Status", interrupted: bool) -> ExitCode:
-    if interrupted:
-        return ExitCode.INTERRUPTED
-    return {"infeasible": ExitCode.FAILS, "unknown": ExitCode.NO_PLAN_IN_TIME}.get(status, ExitCode.DONE)

@@ -135,19 +135,21 @@ def _sweep(
     **flags: Any,
 ) -> None:
     """Show how the least spacing follows one figure."""
+    from optimiser.output.export.sweep import SWEEP_SUFFIXES, sweep_file
     from optimiser.output.files import ensure_writable, write_atomic
+    from optimiser.output.suffixes import known_suffix
     from optimiser.output.terminal.console import make_console
-    from optimiser.output.terminal.spacing import show_sweep, sweep_file, sweep_format
+    from optimiser.output.terminal.spacing import show_sweep
     from optimiser.queries.sweep import figure_key, sweep
 
     problem, options = _read(problem_file, flags, swept=figure_key(over))
     if output is not None:
-        sweep_format(output)
+        known_suffix(output, SWEEP_SUFFIXES)
         ensure_writable(output, inputs=problem.sources if problem else ())
     answer = sweep(problem, over=over, values=_numbers(values), **options)
     warn(*answer.warnings)
     if output is not None:
-        write_atomic(output, sweep_file(answer, sweep_format(output)))
+        write_atomic(output, sweep_file(answer, known_suffix(output, SWEEP_SUFFIXES)))
     if as_json:
         print_json(answer.to_dict())
     else:

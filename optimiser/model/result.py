@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +13,7 @@ from optimiser.model.plan import Placement, Plan
 from optimiser.model.problem import Problem
 from optimiser.model.scene import aims, geographic_points
 from optimiser.model.verdict import Receiver, Verdict
+from optimiser.model.wording import gap_percent
 
 if TYPE_CHECKING:
     from optimiser.model.explanation import Explanation
@@ -81,9 +81,8 @@ class Result:
 
 def _describe(objective: Objective) -> str:
     show = _FORMATS.get(objective.name, "{:g}").format
-    # Rounded up, so that a gap of 0 % is never shown for what is not proven.
-    gap_percent = math.ceil(round(1000 * objective.gap, 4)) / 10
-    proof = f"bound {show(objective.bound)}, gap {gap_percent:g} %" if gap_percent > 0 else "proven"
+    percent = gap_percent(objective.gap)
+    proof = f"bound {show(objective.bound)}, gap {percent:g} %" if percent > 0 else "proven"
     return f"{objective.name} {show(objective.value)} ({proof})"
 
 

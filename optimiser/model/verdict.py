@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from optimiser.model.wording import counted, thousandths_down
+
 Direction = Literal["forward", "reverse"]
 ViolationKind = Literal[
     "budget", "housing", "blocked_beam", "line_of_sight", "different_channels", "channel", "pin", "mount"
@@ -89,7 +91,7 @@ class Verdict:
             tightest = min(self.receivers, key=lambda receiver: receiver.margin_db, default=None)
             if tightest is None:
                 return "PASS: there are no links."
-            margin_db = math.floor(round(max(tightest.margin_db, 0) * 1000, 9)) / 1000
+            margin_db = thousandths_down(max(tightest.margin_db, 0))
             return (
                 f"PASS: {counted(len(self.receivers), 'receiver')} within budget, and no rule broken. "
                 f"Least margin {margin_db:.3f} dB, at {tightest.link} {tightest.direction}."
@@ -108,11 +110,6 @@ class Verdict:
             "warnings": list(self.warnings),
             "receivers": [receiver.to_dict() for receiver in self.receivers],
         }
-
-
-def counted(count: int, noun: str) -> str:
-    """'1 link' or '2 links'."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _finite(record: Interferer | Receiver) -> dict[str, Any]:

@@ -3,6 +3,8 @@
 import math
 import re
 
+from optimiser.model.wording import thousandths_down, thousandths_up
+
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
@@ -13,14 +15,19 @@ def printable(text: str) -> str:
 
 def rounded_down(margin_db: float) -> float | None:
     """To three decimals; None for a closed eye."""
-    return math.floor(round(1000 * margin_db, 9)) / 1000 if math.isfinite(margin_db) else None
+    return thousandths_down(margin_db) if math.isfinite(margin_db) else None
 
 
 def rounded_up(penalty_db: float) -> float | None:
     """To three decimals; None for a closed eye."""
-    return math.ceil(round(1000 * penalty_db, 9)) / 1000 if math.isfinite(penalty_db) else None
+    return thousandths_up(penalty_db) if math.isfinite(penalty_db) else None
 
 
 def decibels(value: float | None, *, unit: str = "", closed: str = "eye closed") -> str:
     """A rounded penalty or margin."""
     return closed if value is None else f"{value:.3f}{unit}".replace("-", "−")
+
+
+def metres_up(metres: float) -> str:
+    """To the millimetre above."""
+    return f"{thousandths_up(round(metres, 9)):.3f}"

@@ -1,24 +1,22 @@
 """Refusing a question's arguments in the words that a problem file's faults use."""
 
+import os
 from collections.abc import Collection
 from numbers import Integral
 
-from optimiser.checker.resolve import some_of
 from optimiser.errors import Fault, InputError
-from optimiser.model.problem import Problem
 from optimiser.model.slips import SlipError, as_faults, shown, suggestion
 from optimiser.model.values import read_number
+from optimiser.model.wording import some_of
+
+_MOST_DEFAULT_WORKERS = 8
+_MOST_WORKERS = 256
+_MOST_SEED = 2**31 - 1
 
 
 def refused(key: str, message: str, cure: str) -> InputError:
     """The error for one argument."""
     return InputError(Fault(message, cure, key=key))
-
-
-def require_problem(problem: object) -> None:
-    """Catch a path given in place of a problem."""
-    if not isinstance(problem, Problem):
-        raise TypeError(f"expected a Problem, not {type(problem).__name__}; read one with optimiser.load")
 
 
 def number(key: str, value: object, least: float, most: float) -> float:
@@ -37,6 +35,24 @@ def whole_number(key: str, value: object, least: int, most: int) -> int:
     if not (isinstance(value, Integral) and least <= int(value) <= most):
         raise refused(key, f"{value!r} cannot be used", f"Give a whole number from {least} to {most}.")
     return int(value)
+
+
+def effort(key: str, value: object) -> float:
+    """A limit on time or work."""
+    return number(key, value, 1e-9, 1e9)
+
+
+def search_seed(seed: object) -> int:
+    """A seed that CP-SAT takes."""
+    return whole_number("seed", seed, 0, _MOST_SEED)
+
+
+def worker_count(workers: object) -> int:
+    """As many as asked for; by default the cores that this process may use, up to as many as still help."""
+    if workers is not None:
+        return whole_number("workers", workers, 1, _MOST_WORKERS)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, _MOST_DEFAULT_WORKERS)
 
 
 def named(key: str, kind: str, name: str | None, known: Collection[str]) -> str:

@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
-from optimiser.checker.resolve import some_of
+from optimiser.checker.resolve import require_problem
 from optimiser.model.base import ChannelChoice
 from optimiser.model.choices import equipment_choices
 from optimiser.model.problem import Link, Problem
-from optimiser.queries.arguments import named, number, refused, require_problem, whole_number
+from optimiser.model.wording import channel_text, some_of
+from optimiser.queries.arguments import named, number, refused, whole_number
 
 MOST_LINKS = 200
 _LENGTHS_M = (0.01, 1e6)
@@ -144,9 +145,8 @@ def _channel_choice(problem: Problem, choice: ChannelChoice) -> ChannelChoice:
 def _require_offered(problem: Problem, kind: str, channel: ChannelChoice, duplex: bool) -> None:
     offered = equipment_choices(problem, kind, duplex)
     if channel not in offered:
-        written = [choice if isinstance(choice, str) else "/".join(choice) for choice in (channel, *offered)]
-        message = f"equipment {kind!r} does not offer {written[0]}"
-        raise refused("channels", message, f"It offers {some_of(written[1:])}.")
+        message = f"equipment {kind!r} does not offer {channel_text(channel)}"
+        raise refused("channels", message, f"It offers {some_of(map(channel_text, offered))}.")
 
 
 def _attenuation_db(problem: Problem, given: float | None, lengths_m: list[float]) -> float | None:

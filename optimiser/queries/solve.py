@@ -2,23 +2,20 @@
 
 import dataclasses
 import math
-import os
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from optimiser.checker.judge import check, plan_of
+from optimiser.checker.resolve import require_problem
 from optimiser.model.outcome import Outcome, Settings
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
 from optimiser.model.result import Result
-from optimiser.queries.arguments import number, require_problem, whole_number
+from optimiser.queries.arguments import effort, search_seed, worker_count
 from optimiser.queries.interrupts import interrupts_held
 
 DEFAULT_TIME_LIMIT_S = 30.0
-_MOST_DEFAULT_WORKERS = 8
-_MOST_WORKERS = 256
-_MOST_SEED = 2**31 - 1
 _CHECK_S_PER_LINK = 3e-4
 # Loading the solver can eat a short limit whole. A small problem still gets its plan.
 _LEAST_SEARCH_S = 0.25
@@ -48,9 +45,9 @@ def solve(
     began = time.monotonic()
     require_problem(problem)
     if work_limit is not None:
-        work_limit = number("work_limit", work_limit, 1e-9, 1e9)
+        work_limit = effort("work_limit", work_limit)
     if time_limit is not None:
-        time_limit = number("time_limit", time_limit, 1e-9, 1e9)
+        time_limit = effort("time_limit", time_limit)
     else:
         time_limit = DEFAULT_TIME_LIMIT_S if work_limit is None else math.inf
     deadline = began + time_limit
@@ -60,8 +57,8 @@ def solve(
         objectives=(problem if objective is None else problem.replace(objective=objective)).objective,
         deadline=search_deadline if math.isfinite(time_limit) else None,
         work_limit=work_limit,
-        seed=whole_number("seed", seed, 0, _MOST_SEED),
-        workers=default_workers() if workers is None else whole_number("workers", workers, 1, _MOST_WORKERS),
+        seed=search_seed(seed),
+        workers=worker_count(workers),
         start=_start_plan(start),
         on_progress=gate.offer,
     )
@@ -73,12 +70,6 @@ def solve(
     if result.plan is None and outcome.plan is None and not result.interrupted:
         return _explained(result, outcome, settings, deadline)
     return result
-
-
-def default_workers() -> int:
-    """The cores that this process may use, up to the number that still helps."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, _MOST_DEFAULT_WORKERS)
 
 
 def _start_plan(start: Plan | Result | None) -> Plan | None:

@@ -10,9 +10,8 @@ from optimiser.model.choices import with_links
 from optimiser.model.outcome import Outcome, Settings
 from optimiser.model.plan import Plan
 from optimiser.model.problem import ObjectiveName, Problem
-from optimiser.queries.arguments import number, whole_number
+from optimiser.queries.arguments import effort, search_seed, worker_count
 from optimiser.queries.interrupts import interrupts_held
-from optimiser.queries.solve import default_workers
 
 # A search cannot do anything useful in less.
 _LEAST_S = 0.25
@@ -34,9 +33,8 @@ class Trials:
     @classmethod
     def within(cls, time_limit: float, seed: int, workers: int | None) -> "Trials":
         """Trials for a caller's own arguments, with the clock started now."""
-        deadline = time.monotonic() + number("time_limit", time_limit, 1e-9, 1e9)
-        workers = default_workers() if workers is None else whole_number("workers", workers, 1, 256)
-        trials = cls(deadline, whole_number("seed", seed, 0, 2**31 - 1), workers)
+        deadline = time.monotonic() + effort("time_limit", time_limit)
+        trials = cls(deadline, search_seed(seed), worker_count(workers))
         # Loading the solver can eat a short limit whole.
         trials._deadline = max(deadline, time.monotonic() + _LEAST_S)
         return trials

@@ -5,12 +5,13 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from optimiser.errors import InputError
+from optimiser.model.wording import some_quoted
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.grids import expand_channels, names_grid
 from optimiser.readers.library import read_library
 from optimiser.readers.maps.obstacles import add_obstacles
 from optimiser.readers.maps.positions import find_positions, localise, settle_origin, values_at, warn_if_far
-from optimiser.readers.references import names_file, some
+from optimiser.readers.references import names_file
 from optimiser.readers.tables.links import read_links
 from optimiser.readers.tables.patterns import PATTERNS, read_pattern
 from optimiser.readers.tables.sites import read_sites
@@ -89,7 +90,7 @@ def _warn_of_assumed_roofs(document: Document, assumed: set[str]) -> None:
     route = ["sites", "*", "mounts", "*", "roof", "building"]
     used = {str(roof["building"]): path for roof, path in values_at(document.data, route)}
     if names := [name for name in used if name in assumed]:
-        message = f"mounts stand on roofs whose height is only assumed: {some(names)}"
+        message = f"mounts stand on roofs whose height is only assumed: {some_quoted(names)}"
         document.warn(used[names[0]], message, "Measure these roofs, and put their heights in the map.")
 
 

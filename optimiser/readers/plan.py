@@ -17,6 +17,7 @@ from optimiser.model.plan import Placement, Plan
 from optimiser.model.problem import Problem
 from optimiser.model.slips import Slip, unknown
 from optimiser.model.values import at_most
+from optimiser.model.wording import some_quoted
 from optimiser.readers.document import Document
 from optimiser.readers.syntax.source import Source, open_document, top_level
 
@@ -104,8 +105,8 @@ def _misfits(entries: dict[int, _Entry], problem: Problem | None, *, whole: bool
                 cure = "Use one of the problem's channels."
                 yield unknown((*path, "channel"), "channel", channel, problem.channels, cure)
     if whole and (missing := [name for name in links if name not in first]):
-        names = ", ".join(map(repr, missing[:5])) + (f" and {len(missing) - 5:,} more" if missing[5:] else "")
-        yield Slip(("links",), f"the plan does not place {names}", "Add what is missing, or solve again.")
+        message = f"the plan does not place {some_quoted(missing)}"
+        yield Slip(("links",), message, "Add what is missing, or solve again.")
 
 
 def _objectives(written: Any) -> tuple[Objective, ...]:

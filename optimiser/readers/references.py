@@ -1,6 +1,5 @@
 """Reading the short forms of a problem file, and finding the files that they name."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -45,10 +44,3 @@ def find_file(document: Document, path: KeyPath, name: str) -> Path:
     if file not in document.sources:
         document.sources.append(file)
     return file
-
-
-def some(names: Iterable[str], most: int = 5) -> str:
-    """The first few names, and how many more there are."""
-    names = list(names)
-    shown = ", ".join(map(repr, names[:most]))
-    return f"{shown} and {len(names) - most} more" if len(names) > most else shown

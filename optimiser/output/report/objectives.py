@@ -7,6 +7,7 @@ from optimiser.geometry.room import spread_m
 from optimiser.model.changes import changes_between
 from optimiser.model.outcome import Objective
 from optimiser.model.problem import ObjectiveName
+from optimiser.model.wording import gap_percent
 from optimiser.output.layout import Layout, positions
 
 _MEANINGS = {
@@ -58,7 +59,7 @@ def claims_hold(layout: Layout) -> bool:
 
 
 def _with_bound(claim: Objective) -> Score:
-    percent = math.ceil(round(1000 * claim.gap, 4)) / 10
+    percent = gap_percent(claim.gap)
     gap = f"{percent:g} %" if percent > 0 else "proven"
     return Score(
         _MEANINGS[claim.name][0], _shown(claim.name, claim.value), _shown(claim.name, claim.bound), gap

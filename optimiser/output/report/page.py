@@ -13,7 +13,8 @@ from optimiser.model.changes import changes_between
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
 from optimiser.model.result import Result
-from optimiser.model.verdict import Verdict, counted
+from optimiser.model.verdict import Verdict
+from optimiser.model.wording import counted
 from optimiser.output.files import ensure_writable, write_atomic
 from optimiser.output.layout import Layout, checked
 from optimiser.output.report.assumptions import assumptions, datasheets

@@ -2,11 +2,11 @@
 
 from rich.console import Console
 
-from optimiser.checker.resolve import some_of
-from optimiser.model.verdict import counted
-from optimiser.output.terminal.common import placement_row, rounded_up, show_violations
+from optimiser.model.wording import counted, some_of
+from optimiser.output.terminal.common import placement_row, show_violations
 from optimiser.output.terminal.console import plain, show_table
 from optimiser.output.terminal.verdict import show_heading
+from optimiser.output.wording import metres_up
 from optimiser.queries.capacity import Capacity
 from optimiser.queries.mend import COMPASS, Mend, Move
 from optimiser.queries.tolerance import Tolerance
@@ -26,7 +26,7 @@ def show_mend(console: Console, answer: Mend) -> None:
             f"  Any move from {move.distance_m:g} m to {move.safe_until_m:g} m along this line will do."
         )
         if move.spacing_m is not None:
-            console.print(f"  The nearest other terminal is then {rounded_up(move.spacing_m)} m away.")
+            console.print(f"  The nearest other terminal is then {metres_up(move.spacing_m)} m away.")
     elif answer.ok:
         console.print("Nothing needs to move.", style="bold")
     else:
@@ -42,7 +42,7 @@ def show_mend(console: Console, answer: Mend) -> None:
 
 def _distance(move: Move) -> str:
     """To the millimetre, unless that would overshoot a narrow window."""
-    rounded = rounded_up(move.distance_m)
+    rounded = metres_up(move.distance_m)
     return f"{rounded if float(rounded) <= move.safe_until_m else move.distance_m} m"
 
 

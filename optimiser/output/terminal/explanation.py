@@ -3,7 +3,7 @@
 from rich.console import Console
 
 from optimiser.model.explanation import Explanation
-from optimiser.model.verdict import counted
+from optimiser.model.wording import counted
 from optimiser.output.terminal.common import placement_row, show_violations
 from optimiser.output.terminal.console import plain, show_table
 from optimiser.output.terminal.verdict import MOST_ROWS, show_heading

@@ -7,7 +7,7 @@ from rich.console import Console
 from optimiser.model.base import ChannelChoice, Position
 from optimiser.model.changes import Change
 from optimiser.model.result import Result, link_records
-from optimiser.model.verdict import counted
+from optimiser.model.wording import counted
 from optimiser.output.terminal.console import plain, show_table
 from optimiser.output.terminal.verdict import (
     MOST_ROWS,

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from rich.console import Console
 
-from optimiser.model.verdict import Receiver, Verdict, counted
+from optimiser.model.verdict import Receiver, Verdict
+from optimiser.model.wording import counted, thousandths_down
 from optimiser.output.terminal.console import plain, show_table
 
 MOST_ROWS = 20
@@ -105,4 +106,4 @@ def _penalty(penalty_db: float) -> str:
 
 def _margin(margin_db: float) -> str:
     """Rounded down, so that no margin looks larger than it is."""
-    return f"{math.floor(round(1000 * margin_db, 9)) / 1000:+.3f}" if math.isfinite(margin_db) else "none"
+    return f"{thousandths_down(margin_db):+.3f}" if math.isfinite(margin_db) else "none"

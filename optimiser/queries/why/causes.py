@@ -7,14 +7,13 @@ import numpy as np
 
 from optimiser.arrays import Floats
 from optimiser.checker.judge import check
-from optimiser.checker.resolve import some_of
 from optimiser.geometry.room import spread_m
 from optimiser.model.base import Position
 from optimiser.model.choices import beam_channels, budget_db, channel_choices, site_points
 from optimiser.model.explanation import Cause, Rule
 from optimiser.model.problem import Link, Problem
 from optimiser.model.scene import skyline
-from optimiser.model.verdict import counted
+from optimiser.model.wording import counted, some_of
 
 Eased = Mapping[Rule, bool | None]
 """Whether the links have a plan without each rule; None if the search could not tell."""

@@ -13,6 +13,7 @@ from optimiser.arrays import Floats
 from optimiser.errors import Fault, InputError
 from optimiser.geometry.footprints import footprint, polygons
 from optimiser.geometry.globe import LatLon, to_local
+from optimiser.model.wording import some_quoted
 from optimiser.readers.archives import is_archive
 from optimiser.readers.document import Document, Place
 from optimiser.readers.forms import MapFile
@@ -20,7 +21,7 @@ from optimiser.readers.maps.features import Feature, MapData
 from optimiser.readers.maps.geojson import parse_geojson
 from optimiser.readers.maps.heights import Heights, property_keys
 from optimiser.readers.maps.kml import parse_kml, parse_kmz
-from optimiser.readers.references import find_file, read_form, some
+from optimiser.readers.references import find_file, read_form
 from optimiser.readers.text import read_bytes, read_text
 
 _PATH = ("buildings",)
@@ -110,7 +111,7 @@ def place_buildings(document: Document, source: BuildingMap, origin: LatLon | No
         outlines.append([part for outer, *holes in drawn for part in polygons(footprint(outer, holes))])
     names = _names(document, source, outlines)
     if flat := [name for name, parts in zip(names, outlines, strict=True) if not parts]:
-        message = f"{len(flat)} outlines enclose no area, and block nothing: {some(flat)}"
+        message = f"{len(flat)} outlines enclose no area, and block nothing: {some_quoted(flat)}"
         document.warn(_PATH, message, "Mend them in the map, or give them as obstacles.")
     heights = Heights(document, source.form, source.file, source.features)
     buildings: list[dict[str, Any]] = []
@@ -147,9 +148,7 @@ def _names(document: Document, source: BuildingMap, outlines: list[list[Any]]) -
         for rank, index in enumerate(holders[name], 1):
             names[index] = f"{name}#{rank}"
     if shared:
-        message = (
-            f"separate buildings share the id {some(shared)}, so they are numbered: '{shared[0]}#1' onwards"
-        )
+        message = f"separate buildings share the id {some_quoted(shared)}, so they are numbered: '{shared[0]}#1' onwards"
         document.warn(_PATH, message, "To avoid that, set id: to a property that tells them apart.")
     return names
 

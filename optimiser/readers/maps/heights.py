@@ -8,11 +8,11 @@ from typing import Any
 
 from optimiser.errors import Fault, InputError
 from optimiser.model.slips import suggestion
+from optimiser.model.wording import some_quoted
 from optimiser.readers.document import Document
 from optimiser.readers.forms import MapFile
 from optimiser.readers.maps.features import Feature
 from optimiser.readers.quantities import FOOT_M, length_m, number, tidy
-from optimiser.readers.references import some
 
 _HEIGHT = ("height", "height_m", "building:height", "measuredheight", "height_ft")
 _STOREYS = ("building:levels", "building_levels", "levels", "storeys", "stories", "floors", "num_floors")
@@ -65,7 +65,7 @@ class Heights:
         }
         for what, cure in errors.items():
             if names := lacking[what]:
-                message = f"{len(names)} of {total} buildings have no {what}: {some(names)}"
+                message = f"{len(names)} of {total} buildings have no {what}: {some_quoted(names)}"
                 self._faults.append(self._document.locate(_PATH, message, cure))
         if self._faults:
             raise InputError(*self._faults)
@@ -76,7 +76,7 @@ class Heights:
         }
         for what, assumed in assumptions.items():
             if names := lacking[what]:
-                message = f"{len(names)} of {total} buildings have {assumed}: {some(names)}"
+                message = f"{len(names)} of {total} buildings have {assumed}: {some_quoted(names)}"
                 self._document.warn(_PATH, message, "Survey those that a link passes close over.")
         return {*lacking["storeys"], *lacking["default"]}
 

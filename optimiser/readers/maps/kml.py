@@ -8,11 +8,9 @@ import numpy as np
 
 from optimiser.arrays import Floats
 from optimiser.errors import Fault, InputError
-from optimiser.limits import MAX_NESTING
+from optimiser.limits import MAX_KML_ELEMENTS, MAX_NESTING
 from optimiser.readers.archives import refuse_entities, unpack
 from optimiser.readers.maps.features import Feature, MapData, refuse_too_many
-
-_MAX_ELEMENTS = 1_500_000
 
 
 def parse_kmz(content: bytes, file: str) -> MapData:
@@ -43,8 +41,8 @@ def _tree(xml: str | bytes, file: str) -> tuple[Element, dict[Element, int]]:
     content = xml.encode() if isinstance(xml, str) else xml
     refuse_entities(content, file)
     refuse_too_many(content.count(b"<Placemark"), file)
-    if content.count(b"<") - content.count(b"</") > _MAX_ELEMENTS:
-        message = f"the map has more than the limit of {_MAX_ELEMENTS:,} XML elements"
+    if content.count(b"<") - content.count(b"</") > MAX_KML_ELEMENTS:
+        message = f"the map has more than the limit of {MAX_KML_ELEMENTS:,} XML elements"
         raise InputError(Fault(message, "Cut it down to the area being planned.", file))
     builder, parser = TreeBuilder(), expat.ParserCreate()
     lines: dict[Element, int] = {}

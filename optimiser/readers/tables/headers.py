@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from optimiser.errors import Fault, InputError
+from optimiser.model.wording import some_quoted
 from optimiser.readers.document import Document
 from optimiser.readers.forms import TableFile
 from optimiser.readers.quantities import METRES_PER_UNIT
-from optimiser.readers.references import some
 from optimiser.readers.tables.cells import Kind
 from optimiser.readers.tables.sheets import TOP_ROWS, Cell, Sheet, cell_text
 
@@ -77,7 +77,7 @@ def find_header(
     found = [header for sheet in sheets if (header := _best_row(sheet, known))]
     named = [header for header in found if squeeze(header.sheet.name) in (key, key.removesuffix("s"))]
     if len(found) > 1 and not named:
-        message = f"the {key} could be on sheet {some(header.sheet.name for header in found)}"
+        message = f"the {key} could be on sheet {some_quoted(header.sheet.name for header in found)}"
         raise InputError(Fault(message, f"Write {key}: {{file: ..., sheet: NAME}}.", sheets[0].file))
     return next(iter(named or found), None)
 
@@ -119,10 +119,10 @@ def choose_headings(
         chosen[key], *others = sorted(headings, key=lambda heading: heading.rank)
         # Only a heading that is the key itself, such as name beside id, settles which is meant.
         if others and (chosen[key].rank > 0 or others[0].rank == 0):
-            message = f"columns {some(heading.text for heading in headings)} could each be {key}"
+            message = f"columns {some_quoted(heading.text for heading in headings)} could each be {key}"
             faults.append(sheet.fault(row, "", message, f"Rename one, or set columns: {{{key}: HEADING}}."))
     for key in sorted(form.columns.keys() - chosen.keys()):
-        cure = f"Its headings are {some(map(cell_text, cells), 30)}."
+        cure = f"Its headings are {some_quoted(map(cell_text, cells), 30)}."
         faults.append(sheet.fault(row, "", f"there is no column {form.columns[key]!r}", cure))
     used, ignored = {heading.index for heading in chosen.values()}, {"", *map(squeeze, form.ignore)}
     unused = [cell_text(cell) for index, cell in enumerate(cells) if index not in used]
@@ -139,7 +139,7 @@ def choose_headings(
         raise InputError(*faults)
     if unused:
         message, cure = (
-            f"these columns are not read: {some(unused, 12)}",
+            f"these columns are not read: {some_quoted(unused, 12)}",
             "List them under ignore: if so meant.",
         )
         document.warnings.append(str(sheet.fault(row, "", message, cure)))

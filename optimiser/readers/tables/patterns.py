@@ -5,9 +5,10 @@ import re
 from typing import Any
 
 from optimiser.errors import Fault, InputError
+from optimiser.model.wording import some_quoted
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.forms import SheetFile
-from optimiser.readers.references import find_file, read_form, some
+from optimiser.readers.references import find_file, read_form
 from optimiser.readers.tables.cells import notation_of, read_cell
 from optimiser.readers.tables.sheets import Cell, Line, Sheet, cell_text, read_sheets
 
@@ -27,7 +28,7 @@ def read_pattern(document: Document, path: KeyPath, value: Any) -> list[list[flo
     file = find_file(document, path, form.file)
     sheets = [sheet for sheet in read_sheets(document, file, form) if sheet.lines]
     if len(sheets) > 1:
-        message = f"the pattern could be on sheet {some(sheet.name for sheet in sheets)}"
+        message = f"the pattern could be on sheet {some_quoted(sheet.name for sheet in sheets)}"
         raise InputError(document.locate(path, message, "Write {file: ..., sheet: NAME}."))
     lines = _without_margin(sheets[0].lines) if sheets else []
     data = (index for index, (_, cells) in enumerate(lines) if len(cells) > 1 and _is_number(cells[0]))

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from optimiser.errors import Fault, InputError
-from optimiser.limits import MAX_LINKS
+from optimiser.limits import MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
 from optimiser.readers.archives import is_archive
 from optimiser.readers.document import Document, Place
 from optimiser.readers.forms import SheetFile
@@ -19,14 +19,11 @@ Cell = str | float
 """Text without space round it, or a workbook's number. A blank cell is empty text."""
 Line = tuple[int, list[Cell]]
 
-# Room for several mounts on each site of the largest problem.
-MAX_ROWS = 4 * MAX_LINKS
-MAX_COLUMNS = 500
 # A header is looked for in this many rows that are not blank.
 TOP_ROWS = 50
 
 _DELIMITERS = ",;\t|"
-_TOO_LARGE = f"the table is past the limit of {MAX_ROWS:,} rows or {MAX_COLUMNS} columns"
+_TOO_LARGE = f"the table is past the limit of {MAX_TABLE_ROWS:,} rows or {MAX_TABLE_COLUMNS} columns"
 _CUT_DOWN = "Save a copy with only what the plan needs."
 
 
@@ -71,7 +68,7 @@ def add_line(sheet: Sheet, row: int, cells: list[Cell]) -> None:
     """Add a row to the sheet, unless it is blank."""
     while cells and cells[-1] == "":
         cells.pop()
-    if len(sheet.lines) >= MAX_ROWS or len(cells) > MAX_COLUMNS:
+    if len(sheet.lines) >= MAX_TABLE_ROWS or len(cells) > MAX_TABLE_COLUMNS:
         raise InputError(sheet.fault(row, "", _TOO_LARGE, _CUT_DOWN))
     if cells:
         sheet.lines.append((row, cells))
@@ -92,7 +89,7 @@ def _csv_sheet(text: str, file: str) -> Sheet:
     sheet = Sheet(file, "", [], stated[1] if stated else _delimiter(text))
     # Comments go before the parser sees them, since one may hold a lone quote.
     text = re.sub(r"(?m)^# .*", "", text[stated.end() - 1 :] if stated else text)
-    if text.count("\n") > 10 * MAX_ROWS or re.search(r"(?m)^.{1000000}", text):
+    if text.count("\n") > 10 * MAX_TABLE_ROWS or re.search(r"(?m)^.{1000000}", text):
         raise InputError(Fault(_TOO_LARGE, _CUT_DOWN, file))
     # The last line shows whether a quote was left open, and so swallowed the rows after it.
     lines = io.StringIO(f"{text}\n\0")

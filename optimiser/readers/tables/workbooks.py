@@ -10,9 +10,10 @@ from openpyxl import load_workbook
 from openpyxl.utils import range_boundaries
 
 from optimiser.errors import Fault, InputError
+from optimiser.limits import MAX_TABLE_COLUMNS
 from optimiser.model.slips import suggestion
 from optimiser.readers.archives import refuse_entities, unpack
-from optimiser.readers.tables.sheets import MAX_COLUMNS, Cell, Sheet, add_line, clean
+from optimiser.readers.tables.sheets import Cell, Sheet, add_line, clean
 
 _LAST_EXCEL_ROW = 1_048_576
 # Scripts write formulas without their values. Read as blanks, they would silently lose a setting.
@@ -56,7 +57,7 @@ def _sheet(tab: Any, xml: bytes, file: str) -> Sheet:
     # The size that a sheet states for itself is often wrong.
     tab.reset_dimensions()
     # Rows are padded out to their last cell, which a stray format can put 16,384 columns away.
-    width = MAX_COLUMNS + 1 if re.search(rb' r="[A-Z]{3}', xml) else None
+    width = MAX_TABLE_COLUMNS + 1 if re.search(rb' r="[A-Z]{3}', xml) else None
     rows = tab.iter_rows(max_row=_LAST_EXCEL_ROW, max_col=width, values_only=True)
     for row, values in enumerate(rows, 1):
         if row in pending or values.count(None) < len(values):
