@@ -138,6 +138,9 @@ class _Run:
                         continue
                     if board.fault > 0:
                         mender.find_first_plan()
+                    elif until_first_plan:
+                        # Another worker has just found it.
+                        break
                     elif board.objective in SUMS:
                         polisher.step(board.objective)
                     elif board.objective is not None:

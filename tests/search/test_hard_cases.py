@@ -1,6 +1,7 @@
 """Problems and orders of events that the seeded families do not reach."""
 
 import math
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -9,14 +10,17 @@ import pytest
 import optimiser
 from optimiser.conflicts.screening import screen
 from optimiser.conflicts.space import Space
+from optimiser.model.outcome import Settings
 from optimiser.search.board import Board
+from optimiser.search.bounds.agenda import Agenda
 from optimiser.search.bounds.bundle import Bundle
 from optimiser.search.bounds.corridors import corridor_bounds
 from optimiser.search.bounds.obvious import obvious_bounds
 from optimiser.search.clock import Clock
+from optimiser.search.engine import search
 from optimiser.search.rules import Rules
 from optimiser.search.start import first_layout
-from tests.builders import corridor, pinned_link
+from tests.builders import corridor, parallel, pinned_link
 
 
 def board_at(data, objective, places):
@@ -57,3 +61,17 @@ def test_a_first_plan_may_arrive_while_a_corridor_is_being_built(monkeypatch):
     monkeypatch.setattr(Bundle, "build", overtaken)
     list(islice(corridor_bounds(board), 50))
     assert board.ledger.bound("separation") == pytest.approx(2 + 2, abs=1e-5)
+
+
+def test_a_first_plan_may_arrive_just_as_a_worker_turns_to_mending(monkeypatch):
+    data = parallel(2, 1.5, channels=2)
+    for link in data["links"]:
+        link |= {"channel": "c1", "movable": True}
+
+    def overtaken(agenda):
+        board = agenda._board
+        board.offer(replace(board.layout.chosen(np.arange(2)), tuning=board.space.tunings[0]))
+        return False
+
+    monkeypatch.setattr(Agenda, "advance", overtaken)
+    assert search(optimiser.load(data), Settings(("separation",), work_limit=1)).status == "optimal"
