@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import optimiser
+from optimiser.conflicts.pairs import interactions, whole_choices
 from optimiser.conflicts.screening import screen
 from optimiser.conflicts.space import Space
 from optimiser.model.outcome import Settings
@@ -17,6 +18,8 @@ from optimiser.search.bounds.bundle import Bundle
 from optimiser.search.bounds.corridors import corridor_bounds
 from optimiser.search.bounds.obvious import obvious_bounds
 from optimiser.search.clock import Clock
+from optimiser.search.cpsat.assignment import Assignment
+from optimiser.search.cpsat.solver import minimise
 from optimiser.search.engine import search
 from optimiser.search.rules import Rules
 from optimiser.search.start import first_layout
@@ -75,3 +78,16 @@ def test_a_first_plan_may_arrive_just_as_a_worker_turns_to_mending(monkeypatch):
 
     monkeypatch.setattr(Agenda, "advance", overtaken)
     assert search(optimiser.load(data), Settings(("separation",), work_limit=1)).status == "optimal"
+
+
+def test_a_model_grows_with_the_mounts_that_can_be_taken_together():
+    data = corridor(1, rail_m=6, step_m=0.02)
+    data["links"][0]["to_position"] = [400, 0, 20]
+    data["links"].append(pinned_link("P1", (0, 3, 22), (-400, 300, 22)) | {"from": "west"})
+    space, links = Space(optimiser.load(data)), np.arange(2)
+    graph = screen(space)
+    table = interactions(space, graph, whole_choices(space, links), graph.edges_among(links), lambda _: None)
+    assignment = Assignment(space, table, Rules(space), {"separation"})
+    assert len(assignment.model.proto.constraints) < 5 * len(table.candidates)
+    answer = minimise(assignment.model, assignment.values, 2, "separation", math.inf, Clock(None, 60), 10)
+    assert answer.bound == pytest.approx(2)

@@ -120,14 +120,20 @@ class Assignment:
         site = np.concatenate([space.site[2 * self._all.link], space.site[2 * self._all.link + 1]])
         links = np.concatenate([choice.links for choice in self._choices])
         crowd = np.bincount(space.site.reshape(-1, 2)[links].ravel() + 1, minlength=space.site_count + 1)[1:]
+        # The terminal that would take each mount, or −1 for one of several identical links.
+        terminal = np.where(
+            self._copies[self._owner] > 1, -1, 2 * self._all.link + np.arange(2)[:, None]
+        ).ravel()
         spreads: list[cp_model.LinearExprT] = [0]
         for index, rows in groups(site):
             if index < 0 or crowd[index] < 2 or (sites is not None and index not in sites):
                 continue
             solid = space.housing_m[self._all.link[rows % count]].min() > 2 * ROOM_TOLERANCE_M
-            taken = [self._taken(rows[users] % count, solid) for _, users in groups(mount[rows])]
+            users = [rows[each] for _, each in groups(mount[rows])]
+            taken = [self._taken(each % count, solid) for each in users]
             if wanted:
-                spreads.append(self._spread(space.points[np.unique(mount[rows])], taken))
+                sole = np.array([-1 if np.ptp(terminal[each]) else terminal[each[0]] for each in users])
+                spreads.append(self._spread(space.points[np.unique(mount[rows])], taken, sole))
         if wanted:
             widest = self.model.new_int_var(0, 1 << 50, "")
             self.model.add_max_equality(widest, spreads)
@@ -145,8 +151,13 @@ class Assignment:
             self._never_with(-1 - taken.index, users)
         return taken
 
-    def _spread(self, points: Floats, taken: list[cp_model.IntVar]) -> cp_model.IntVar:
-        one, other = np.triu_indices(len(points), 1)
+    def _spread(self, points: Floats, taken: list[cp_model.IntVar], sole: Ints) -> cp_model.IntVar:
+        """`sole` is the one terminal that can take each point, or −1. It never takes two of them."""
+        later = [
+            at + 1 + np.flatnonzero((sole[at + 1 :] != terminal) | (terminal < 0))
+            for at, terminal in enumerate(sole.tolist())
+        ]
+        one, other = np.arange(len(points)).repeat(list(map(len, later))), np.concatenate(later)
         lengths = whole_metres(norm(points[one] - points[other]))
         spread = self.model.new_int_var_from_domain(
             cp_model.Domain.from_values([0, *np.unique(lengths).tolist()]), ""
