@@ -1,7 +1,7 @@
 """What pairs of candidates do to each other."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -10,7 +10,7 @@ from optimiser.arrays import Bools, Floats, Ints, groups, norm
 from optimiser.conflicts import contacts
 from optimiser.conflicts.space import Candidates, Space
 from optimiser.geometry.room import ROOM_TOLERANCE_M, distance_to_segment_m, room_needed_m
-from optimiser.physics.crosstalk import Sight, coupling, sight
+from optimiser.physics.crosstalk import NEAREST_M, Sight, coupling, sight
 from optimiser.physics.penalty import eye_share
 
 
@@ -92,6 +92,8 @@ def crosstalk(
 ) -> tuple[Floats, Bools, Floats]:
     """Crosstalk, case and share of the eye, for links that hear and send on these channels."""
     kind = space.kind[wanted]
+    # A layout under repair may have both ends of a link on one mount.
+    seen = replace(seen, wanted_length_m=np.maximum(seen.wanted_length_m, NEAREST_M))
     ratio = space.filter_ratio[kind, heard, sent] * ((heard >= 0) & (sent >= 0))
     loss_db = space.loss_db[wanted]
     if space.weathered.any():

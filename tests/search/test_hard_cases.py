@@ -91,3 +91,12 @@ def test_a_model_grows_with_the_mounts_that_can_be_taken_together():
     assert len(assignment.model.proto.constraints) < 5 * len(table.candidates)
     answer = minimise(assignment.model, assignment.values, 2, "separation", math.inf, Clock(None, 60), 10)
     assert answer.bound == pytest.approx(2)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_start_with_both_ends_on_one_mount_is_only_a_fault():
+    data = corridor(2, rail_m=12, step_m=4)
+    data["links"][0] |= {"to": "west", "attenuation_db": 0}
+    board = board_at(data, "separation", [((0, 4, 20), (0, 4, 20)), across(0, 0)])
+    assert board.fault > 0
+    assert np.isfinite(board.layout.load).all()
