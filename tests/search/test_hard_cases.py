@@ -16,6 +16,7 @@ from optimiser.search.board import Board
 from optimiser.search.bounds.agenda import Agenda
 from optimiser.search.bounds.bundle import Bundle
 from optimiser.search.bounds.corridors import corridor_bounds
+from optimiser.search.bounds.moves import move_bounds
 from optimiser.search.bounds.obvious import obvious_bounds
 from optimiser.search.clock import Clock
 from optimiser.search.cpsat.assignment import Assignment
@@ -100,3 +101,17 @@ def test_a_start_with_both_ends_on_one_mount_is_only_a_fault():
     board = board_at(data, "separation", [((0, 4, 20), (0, 4, 20)), across(0, 0)])
     assert board.fault > 0
     assert np.isfinite(board.layout.load).all()
+
+
+def test_the_floor_on_moves_does_not_pair_all_mounts_of_a_large_site(monkeypatch):
+    data = corridor(2, rail_m=20, step_m=0.02)
+    for link, north in zip(data["links"], (0, 20), strict=True):
+        link["to_position"] = [400, north, 20]
+    # Installed off its rail, where nothing needs it to move.
+    data["links"][0] |= {"from_position": [0, 0, 22], "movable": True}
+    data["links"].append(data["links"][1] | {"name": "L3", "to_position": [400, 40, 20]})
+    board = board_at(data, "moves", [across(0, 0), across(10, 20), across(20, 40)])
+    board.rules = board.rules.capped("separation", 100)
+    monkeypatch.setattr(Assignment, "_spread", lambda *_: pytest.fail("half a million pairs of mounts"))
+    list(islice(move_bounds(board), 2))
+    assert board.ledger.bound("moves") == 0

@@ -9,9 +9,11 @@ from optimiser.conflicts.pairs import Choice, interactions
 from optimiser.conflicts.space import Candidates, Space
 from optimiser.search.board import Board
 from optimiser.search.bounds.steps import Steps
+from optimiser.search.rules import Rules
 
 # New links join the model with all their candidates, as far as this many pairs allow.
 _FIRST_PAIRS, _MOST_PAIRS = 2e4, 3e6
+_MOST_MOUNT_PAIRS = 2e5
 
 
 def move_bounds(board: Board) -> Steps:
@@ -44,7 +46,7 @@ def move_bounds(board: Board) -> Steps:
             if not choices:
                 continue
             table = interactions(space, graph, choices, edges, board.clock.pairs_judged)
-            assignment = Assignment(space, table, board.rules, {"moves"})
+            assignment = Assignment(space, table, _affordable_rules(board, table.candidates), {"moves"})
             ceiling = board.best.value("moves", part)
             answer = minimise(
                 assignment.model,
@@ -60,6 +62,16 @@ def move_bounds(board: Board) -> Steps:
             yield None
         if most_pairs > _MOST_PAIRS:
             return
+
+
+def _affordable_rules(board: Board, candidates: Candidates) -> Rules:
+    """A cap on spread takes a constraint for each two mounts of a site, so large sites go without."""
+    space = board.space
+    mounts = np.unique([candidates.start, candidates.end])
+    per_site = np.diff(np.searchsorted(mounts, space.site_start))
+    if (per_site**2).sum() / 2 <= _MOST_MOUNT_PAIRS:
+        return board.rules
+    return Rules(space, {"channels": board.rules.cap("channels"), "penalty": board.rules.cap("penalty")})
 
 
 def _unmoved(space: Space, link: int) -> Candidates:
