@@ -46,7 +46,7 @@ class Neighbours:
 
     def across(self, link: int, edges: Ints) -> Ints:
         """The other link of each of these edges."""
-        return self.first[edges] + self.second[edges] - link
+        return np.asarray(self.first[edges] + self.second[edges] - link)
 
     def ways_from(self, link: int, edges: Ints) -> Ints:
         """The ways of these edges, with the link taken as the first of each."""
