@@ -8,8 +8,8 @@ import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints
 from optimiser.checker.layout import Beams, Layout
-from optimiser.checker.screening import is_screened
-from optimiser.checker.terms import Terms, some_rows, work_out
+from optimiser.checker.screening import is_screened, levelled_batches
+from optimiser.checker.terms import Terms, geometry, some_rows, work_out
 from optimiser.model.wording import some_of
 from optimiser.physics.crosstalk import RIGHT_ANGLE_RAD
 from optimiser.physics.optics import rayleigh_distance_m
@@ -19,6 +19,8 @@ from optimiser.physics.patterns import Curve
 MATTERS = 0.01
 # An aperture is small beside a spacing of this many times its width.
 SMALL_RATIO = 10
+# Looking through the pairs that screening drops takes time that grows with the square of this.
+MOST_BEAMS_LOOKED_THROUGH = 4000
 
 
 class Caveats:
@@ -40,8 +42,7 @@ class Caveats:
 
     def add(self, terms: Terms) -> None:
         """Look through a batch of pairs."""
-        seen = terms.seen
-        facing = np.maximum(seen.transmit_angle_rad, seen.receive_angle_rad) < RIGHT_ANGLE_RAD
+        facing = _facing(terms)
         if self._beams.aperture_m.any():
             self._add_apertures(terms, facing)
         if np.isfinite(self._measured_rad).any():
@@ -106,16 +107,36 @@ class Caveats:
                 f"An interferer of {self._links(self._near_field)} is inside the Rayleigh distance 2D²/λ "
                 f"(up to {self._rayleigh_m.max():,.0f} m here), where far-field patterns are approximate."
             )
-        # The pairs that screening drops all lie beyond the measured angles, and nobody has looked at them.
-        if self._extrapolated.any() or (is_screened(self._beams) and np.isfinite(self._measured_rad).any()):
-            rests = f"on {self._links(self._extrapolated)} rests" if self._extrapolated.any() else "may rest"
+        if rests := self._resting_on_curves():
             yield (
                 f"The verdict {rests} on extrapolating a measured curve past its last point. "
                 "Measure beam_pattern or acceptance_pattern out to wider angles."
             )
 
+    def _resting_on_curves(self) -> str:
+        """How the verdict depends on extrapolation, in the warning's words. Empty if it does not."""
+        beams = self._beams
+        dropped_some = is_screened(beams) and bool(np.isfinite(self._measured_rad).any())
+        if dropped_some and not self._extrapolated.any():
+            if len(beams) > MOST_BEAMS_LOOKED_THROUGH:
+                return "may rest"
+            for wanted, interferer in levelled_batches(beams, MATTERS):
+                terms = work_out(beams, wanted, interferer, geometry(beams, wanted, interferer))
+                self._add_curves(terms, _facing(terms))
+                if self._extrapolated.any():
+                    break
+        if not self._extrapolated.any():
+            return ""
+        return (
+            f"on {self._links(self._extrapolated)}{', and perhaps on others,' if dropped_some else ''} rests"
+        )
+
     def _links(self, concerned: Bools) -> str:
         return some_of([self._layout.name(link) for link in np.unique(self._beams.link[concerned])])
+
+
+def _facing(terms: Terms) -> Bools:
+    return np.maximum(terms.seen.transmit_angle_rad, terms.seen.receive_angle_rad) < RIGHT_ANGLE_RAD
 
 
 def _measured_rad(curve: Curve | None, pointing_error_mrad: float) -> float:

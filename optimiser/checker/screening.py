@@ -13,6 +13,7 @@ import numpy as np
 from optimiser.arrays import Bools, Floats, Ints, angle_between, norm
 from optimiser.checker.layout import Beams
 from optimiser.physics.crosstalk import MOST_FOG_DB, NEAREST_M, most_turn_rad
+from optimiser.physics.patterns import Curve
 from optimiser.physics.penalty import eye_share
 
 Pairs = tuple[Ints, Ints]
@@ -106,19 +107,59 @@ def _cone_angles(beams: Beams) -> tuple[Floats, Floats]:
     return send_rad, see_rad
 
 
+def levelled_batches(beams: Beams, part_of_budget: float) -> Iterator[Pairs]:
+    """The dropped pairs that could take this part of a budget if curves fell no further than was measured."""
+    axis = beams.receiver - beams.transmitter
+    direction = axis / norm(axis)[:, None]
+    blur_m = 2 * beams.mounting_error_m
+    lengths_m = norm(axis) + blur_m
+    send_rad, see_rad = _cone_angles(beams)
+    last_gains = [(_last_gain(kind.beam_curve), _last_gain(kind.acceptance_curve)) for kind in beams.optics]
+    send_level, see_level = np.array(last_gains)[beams.kind].T
+    least = _least_crosstalk(beams, part_of_budget) / _most_equipment_ratio(beams)
+    for block in np.array_split(np.arange(len(beams)), math.ceil(len(beams) / _BLOCK)):
+        stray = [beams.receiver[block, k, None] - beams.transmitter[:, k] for k in range(3)]
+        lit = _in_cone(stray, direction, send_rad, blur_m)
+        seen = _in_cone([part.T for part in stray], direction[block], see_rad[block], blur_m).T
+        distance_m = np.maximum(np.sqrt(sum(part * part for part in stray)) - blur_m, NEAREST_M)
+        farness = distance_m / lengths_m[block, None]
+        fog_db = np.clip(beams.attenuation_db[block, None] * (1 - farness), 0, MOST_FOG_DB)
+        gain = np.where(lit, 1, send_level) * np.where(seen, 1, see_level[block, None])
+        matters = gain * np.exp(fog_db * (math.log(10) / 10)) >= least * farness**2
+        rows, interferer = np.nonzero(matters & ~(lit & seen) & (beams.link[block, None] != beams.link))
+        if len(rows):
+            yield block[rows], interferer
+
+
+def _last_gain(curve: Curve | None) -> float:
+    """A Gaussian is no measurement, and outside its cone it is negligible."""
+    return 0.0 if curve is None else float(10 ** (curve.gains_db[-1] / 10))
+
+
 def _negligible_gain(beams: Beams, longest_m: float) -> float:
     """A value of either angular factor below which no pair matters, however near and whatever the weather."""
-    kinds = beams.optics
-    most_filter_db = max(np.ptp([db for _, db in kind.rejection or [(0, 0)]]) for kind in kinds)
     most_crosstalk = (
-        max(kind.max_power_mw / kind.min_divergence_mrad**2 for kind in kinds)
-        * max(kind.divergence_mrad**2 / kind.min_power_mw for kind in kinds)
+        _most_equipment_ratio(beams)
         * (longest_m / NEAREST_M) ** 2
         * 10 ** (min(float(beams.attenuation_db.max()), MOST_FOG_DB) / 10)
+    )
+    return max(float(_least_crosstalk(beams, NEGLIGIBLE) / most_crosstalk), math.ulp(0))
+
+
+def _most_equipment_ratio(beams: Beams) -> float:
+    """The most that powers, divergences and filters multiply any pair's C by."""
+    kinds = beams.optics
+    most_filter_db = max(np.ptp([db for _, db in kind.rejection or [(0, 0)]]) for kind in kinds)
+    return float(
+        max(kind.max_power_mw / kind.min_divergence_mrad**2 for kind in kinds)
+        * max(kind.divergence_mrad**2 / kind.min_power_mw for kind in kinds)
         * 10 ** (min(most_filter_db, MOST_FOG_DB) / 10)
     )
+
+
+def _least_crosstalk(beams: Beams, part_of_budget: float) -> float:
+    """A C below which no pair takes this part of any receiver's budget."""
     # For C under 1, e is at most its slope in √C near zero times √C, in case A and in case B.
     tiny = np.array(1e-30)
-    slope = max(float(eye_share(tiny, True, kind) / np.sqrt(tiny)) for kind in kinds)
-    least_crosstalk = (NEGLIGIBLE * float(beams.share_limit.min()) / slope) ** 2
-    return max(float(least_crosstalk / most_crosstalk), math.ulp(0))
+    slope = max(float(eye_share(tiny, True, kind) / np.sqrt(tiny)) for kind in beams.optics)
+    return (part_of_budget * float(beams.share_limit.min()) / slope) ** 2

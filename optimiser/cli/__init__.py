@@ -1,12 +1,16 @@
 """The command line: it parses, calls the API and prints."""
 
+import gc
 import io
+import os
 import signal
 import sys
 import time
 
 # Room for a command to save its work before another Ctrl-C is taken to mean that it has hung.
 _PATIENCE_S = 5.0
+# Imports, problems and verdicts are many objects that all stay alive, so frequent collections are waste.
+_OBJECTS_PER_COLLECTION = 200_000
 
 
 class _Interrupts:
@@ -25,6 +29,9 @@ def main() -> None:
     """Run the command that `sys.argv` names, and exit with its code."""
     # The interpreter's own start is nearly all computing, so its CPU time stands in for the process's age.
     started = time.monotonic() - time.process_time()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    # Looking for plugins reads the metadata of every installed package.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     interrupts = _Interrupts()
     try:
         signal.signal(signal.SIGINT, interrupts)
@@ -44,3 +51,5 @@ def main() -> None:
         # The exit code is settled, and a signal now would only print a traceback.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        # Spares the interpreter its last walk over every object.
+        gc.freeze()

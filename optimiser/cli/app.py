@@ -1,6 +1,8 @@
 """The `fso-optimiser` command and its subcommands."""
 
 import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Annotated, Any
 
 import typer
@@ -9,7 +11,7 @@ from typer.core import TyperGroup
 from optimiser import __version__
 from optimiser.cli import check, documents, questions, solve, spacing, starters
 from optimiser.cli.common import ExitCode, print_text, run
-from optimiser.errors import InputError
+from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_FAULTS_SHOWN
 
 _HELP = "Plan free-space optical links that share rooftops, to ITU-T G.640."
@@ -36,23 +38,32 @@ class _Commands(TyperGroup):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            _show_faults(error)
+            command = self.get_command(ctx, ctx.invoked_subcommand or "")
+            flags = {param.name: max(param.opts, key=len) for param in command.params} if command else {}
+            _show_faults([_with_flag(fault, flags) for fault in error.faults])
             raise typer.Exit(ExitCode.BAD_INPUT) from None
         except KeyboardInterrupt:
             typer.echo("Interrupted.", err=True)
             raise typer.Exit(ExitCode.INTERRUPTED) from None
 
 
-def _show_faults(error: InputError) -> None:
+def _with_flag(fault: Fault, flags: Mapping[str, str]) -> Fault:
+    """The API names a bad argument by its keyword, but the user typed a flag."""
+    # A datasheet's figure is judged as part of its equipment.
+    key = fault.key.rpartition(".")[2] if fault.key.startswith("equipment.") else fault.key
+    return replace(fault, key=flags[key]) if key in flags and not fault.file else fault
+
+
+def _show_faults(faults: Sequence[Fault]) -> None:
     from rich.text import Text
 
     from optimiser.output.terminal.console import make_console, plain
 
     console = make_console(stderr=True)
-    for fault in error.faults[:MAX_FAULTS_SHOWN]:
+    for fault in faults[:MAX_FAULTS_SHOWN]:
         console.print(Text.assemble(("error: ", "bold red"), plain(str(fault))), soft_wrap=True)
-    if len(error.faults) > MAX_FAULTS_SHOWN:
-        console.print(f"... and {len(error.faults) - MAX_FAULTS_SHOWN:,} more.")
+    if len(faults) > MAX_FAULTS_SHOWN:
+        console.print(f"... and {len(faults) - MAX_FAULTS_SHOWN:,} more.")
 
 
 def _show_version(asked: bool) -> None:

@@ -32,7 +32,7 @@ def report(
 
     \b
     Example:
-      fso-optimiser report roofs.yaml --plan plan.json -o report.html
+      fso-optimiser report rooftops.yaml --plan plan.json -o report.html
     """
     from optimiser.output.report import page
 
@@ -61,7 +61,7 @@ def export(
 
     \b
     Example:
-      fso-optimiser export roofs.yaml --plan plan.json -o schedule.xlsx
+      fso-optimiser export rooftops.yaml --plan plan.json -o schedule.xlsx
     """
     from optimiser.output.export import formats
 
@@ -89,7 +89,7 @@ def figure(
 
     \b
     Example:
-      fso-optimiser figure roofs.yaml --plan plan.json --kind site --site west -o west.png
+      fso-optimiser figure rooftops.yaml --plan plan.json --kind site --site office -o office.png
     """
     from optimiser.output.figures.files import draw
     from optimiser.output.layout import checked

@@ -13,6 +13,7 @@ from optimiser.model.problem import Problem
 from optimiser.model.result import Result
 from optimiser.output.files import ensure_writable, is_stream, same_file, write_atomic
 from optimiser.output.json_text import json_text
+from optimiser.output.suffixes import refuse_other_format
 from optimiser.output.terminal.console import make_console, plain
 from optimiser.output.terminal.progress import live_progress
 from optimiser.output.terminal.result import show_result
@@ -72,8 +73,10 @@ def _check_outputs(request: Request, problem: Problem) -> None:
     if request.output is not None:
         # The plan may replace its own start, since it is never worse.
         ensure_writable(request.output, inputs=problem.sources)
+        refuse_other_format(request.output, ".json", "a plan")
     if request.report is not None:
         ensure_writable(request.report, inputs=[*problem.sources, *filter(None, [request.start])])
+        refuse_other_format(request.report, ".html", "a report")
         if request.output is not None and same_file(request.output, request.report):
             message = "the plan and the report would overwrite each other"
             raise InputError(Fault(message, "Give them different names.", file=str(request.report)))

@@ -3,13 +3,14 @@
 import inspect
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from optimiser.cli.common import ExitCode, JsonOption, load_problem, print_json, warn
+from optimiser.errors import Fault, InputError
 
 if TYPE_CHECKING:
     from optimiser.model.problem import Problem
@@ -146,7 +147,10 @@ def _sweep(
     if output is not None:
         known_suffix(output, SWEEP_SUFFIXES)
         ensure_writable(output, inputs=problem.sources if problem else ())
-    answer = sweep(problem, over=over, values=_numbers(values), **options)
+    try:
+        answer = sweep(problem, over=over, values=_numbers(values), **options)
+    except InputError as error:
+        raise InputError(*(_blaming_values(fault, figure_key(over)) for fault in error.faults)) from None
     warn(*answer.warnings)
     if output is not None:
         write_atomic(output, sweep_file(answer, known_suffix(output, SWEEP_SUFFIXES)))
@@ -154,6 +158,11 @@ def _sweep(
         print_json(answer.to_dict())
     else:
         show_sweep(make_console(), answer)
+
+
+def _blaming_values(fault: Fault, swept: str) -> Fault:
+    """The swept figure comes from --values, not from its own flag."""
+    return replace(fault, key=f"--values, as {swept}") if fault.key.rpartition(".")[2] == swept else fault
 
 
 def _read(

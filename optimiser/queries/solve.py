@@ -17,6 +17,10 @@ from optimiser.queries.interrupts import interrupts_held
 
 DEFAULT_TIME_LIMIT_S = 30.0
 _CHECK_S_PER_LINK = 3e-4
+# Past this many links, checking one more plan would keep Ctrl-C waiting.
+_MOST_LINKS_CHECKED_QUICKLY = 2000
+# With nobody listening, such a problem's plans are still checked, at intervals of this many checks' time.
+_CHECKS_APART = 10
 # Loading the solver can eat a short limit whole. A small problem still gets its plan.
 _LEAST_SEARCH_S = 0.25
 # When the search has used all the time, this much more tells the user how near it came.
@@ -63,10 +67,7 @@ def solve(
         on_progress=gate.offer,
     )
     outcome = _search(problem, settings, gate)
-    with interrupts_held() as interrupt:
-        result = gate.finish(outcome)
-    if interrupt.is_set():
-        result = dataclasses.replace(result, interrupted=True)
+    result = gate.finish(outcome)
     if result.plan is None and outcome.plan is None and not result.interrupted:
         return _explained(result, outcome, settings, deadline)
     return result
@@ -115,23 +116,42 @@ class _Gate:
         self._problem, self._listener = problem, listener
         self._hash = problem.fingerprint()
         self._passed: Result | None = None
+        self._is_slow = len(problem.links) > _MOST_LINKS_CHECKED_QUICKLY
+        self._check_due = 0.0
         self.latest = Outcome("unknown")
 
     def offer(self, outcome: Outcome) -> None:
         """Tell the listener of a new outcome. The search spaces these calls by how long they take."""
         is_news, self.latest = outcome != self.latest, outcome
-        if self._listener is not None and is_news and (result := self._checked(outcome)).plan is not None:
-            self._listener(result)
+        if self._listener is not None:
+            if is_news and (result := self._checked(outcome)).plan is not None:
+                self._listener(result)
+        elif self._is_slow and (began := time.monotonic()) >= self._check_due:
+            self._checked(outcome)
+            self._check_due = began + _CHECKS_APART * (time.monotonic() - began)
 
     def finish(self, outcome: Outcome) -> Result:
+        """The result to return. Where checks are slow, Ctrl-C settles for the last plan that has passed."""
+        if self._is_slow and self._passed is not None:
+            if not outcome.interrupted:
+                with suppress(KeyboardInterrupt):
+                    return self._final(outcome)
+            return dataclasses.replace(self._passed, interrupted=True)
+        with interrupts_held() as interrupt:
+            result = self._final(outcome)
+        return dataclasses.replace(result, interrupted=True) if interrupt.is_set() else result
+
+    def _final(self, outcome: Outcome) -> Result:
         """The result of the search's last word, or the last safe one if that has no plan that passes."""
         result = self._checked(outcome)
         if result.plan is None and self._passed is not None:
             warnings = tuple(dict.fromkeys((*self._passed.warnings, *result.warnings)))
             result = dataclasses.replace(self._passed, warnings=warnings, interrupted=outcome.interrupted)
         if self._listener is not None and result.plan is not None:
-            with suppress(KeyboardInterrupt):
+            try:
                 self._listener(result)
+            except KeyboardInterrupt:
+                return dataclasses.replace(result, interrupted=True)
         return result
 
     def _checked(self, outcome: Outcome) -> Result:

@@ -58,3 +58,11 @@ def test_a_plan_for_a_problem_that_has_changed_is_warned_of_and_judged_afresh():
     verdict = check(problem.replace(budget_db=0.1), plan)
     assert not verdict.ok
     assert "has changed since" in verdict.warnings[0]
+
+
+@pytest.mark.parametrize(("last_db", "warned"), [(-30, True), (-60, False)])
+def test_a_screened_plan_is_warned_of_extrapolation_only_where_it_rests_on_it(last_db, warned):
+    # Links 300 m apart are screened out. Levelled, C is about twice last_db; 1 % of the budget is -73 dB.
+    curve = [[0, 0], [4, last_db]]
+    data = parallel(101, 300, optics={"beam_pattern": curve, "acceptance_pattern": curve})
+    assert warns(data, "extrapolating") is warned

@@ -260,3 +260,24 @@ def test_a_start_may_come_from_before_a_link_was_added(cli):
         run = cli("solve", "problem.json", "-o", "plan.json", *flags)
     assert (run.exit_code, len(load_plan("plan.json").links)) == (0, 3)
     assert "has changed since plan.json was made" in run.stderr
+
+
+@pytest.mark.parametrize("listener", [None, lambda result: None])
+def test_where_checks_are_slow_an_interrupt_keeps_the_last_plan_that_passed(script, monkeypatch, listener):
+    monkeypatch.setattr("optimiser.queries.solve._MOST_LINKS_CHECKED_QUICKLY", 1)
+    script(LOOSE, side_by_side(1.8, interrupted=True))
+    result = solve(load(corridor(2)), on_progress=listener)
+    assert (result.interrupted, result.plan, result.verdict.ok) == (True, LOOSE.plan, True)
+    script(LOOSE, TIGHT)
+    assert solve(load(corridor(2)), on_progress=listener).plan == TIGHT.plan
+
+
+def test_a_bad_value_is_named_by_its_flag(cli, problem_file):
+    run = cli("solve", problem_file, "--time-limit", "inf")
+    assert (run.exit_code, run.stderr.split(": ")[1]) == (2, "--time-limit")
+
+
+@pytest.mark.parametrize(("flag", "name"), [("-o", "plan.csv"), ("--report", "plan.pdf")])
+def test_nothing_is_written_under_the_name_of_another_format(cli, problem_file, flag, name):
+    run = cli("solve", problem_file, flag, name)
+    assert (run.exit_code, "not written as" in run.stderr, Path(name).exists()) == (2, True, False)

@@ -147,7 +147,8 @@ def test_a_filter_from_flags_leaves_only_links_two_apart_to_fear(cli):
     [
         (("--length-m", 400), "--divergence-mrad"),
         (FLAGS[2:], "length is missing"),
-        ((*FLAGS, "--length-m", "nan"), "length_m"),
+        ((*FLAGS, "--length-m", "nan"), "--length-m: nan"),
+        ((*FLAGS, "--divergence-mrad", -1), "--divergence-mrad: must be above 0"),
         ((*FLAGS, "--links", 1), "links"),
         ((*FLAGS, "--power-mw", 5), "MIN,MAX"),
         ((*FLAGS, "--channels", "cwdm1532"), "Did you mean 'cwdm1531'"),

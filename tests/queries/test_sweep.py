@@ -74,7 +74,7 @@ def test_plot_is_a_picture(sweep_command, tmp_path):
         (("--over", "lenght"), "length_m"),
         (("--values", "5:1:1"), "not a range"),
         (("--values", "1:100000:0.001"), "too many"),
-        (("--values", "100,0"), "length_m"),
+        (("--values", "100,0"), "--values, as length_m: 0"),
     ],
 )
 def test_bad_arguments_are_refused(sweep_command, words, told):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import zipfile
 
 import pytest
 
@@ -102,3 +103,23 @@ def test_mounts_in_all():
 
 def test_a_city_is_within_the_limits():
     assert len(load(corridor(12_000)).links) == 12_000
+
+
+@pytest.mark.parametrize("indent", ["", "  "])
+def test_links_in_block_yaml_are_counted_before_they_are_parsed(saved, indent):
+    # Each entry has a tag, at which the parser would stop.
+    entry = f"{indent}- !x\n{indent}  - 1\n"
+    text = "links: # all\n\n" + entry * limits.MAX_LINKS
+    assert "tag" in refusal(saved(text + f"other:\n{entry}"))
+    (fault,) = faults_of(saved(text + entry), load)
+    assert "limit of 30,000" in fault.message and fault.line == 3 + 2 * limits.MAX_LINKS
+
+
+@pytest.mark.parametrize(
+    ("key", "rows", "most"),
+    [("links", 40_000, "30,000"), ("sites", 120_001, "120,000")],
+)
+def test_a_workbooks_rows_are_counted_before_they_are_parsed(tmp_path, key, rows, most):
+    with zipfile.ZipFile(tmp_path / "long.xlsx", "w") as book:
+        book.writestr("xl/worksheets/sheet1.xml", "<row><c><v>1</v></c></row>" * rows)
+    assert f"limit of {most}" in refusal(corridor(0) | {key: str(tmp_path / "long.xlsx")})

@@ -20,6 +20,7 @@ from optimiser.output.layout import Layout, checked
 from optimiser.output.report.assumptions import assumptions, datasheets
 from optimiser.output.report.objectives import claims_hold, scores
 from optimiser.output.report.payload import payload
+from optimiser.output.suffixes import refuse_other_format
 from optimiser.output.wording import decibels
 
 _SCRIPTS = ("elements.js", "marks.js", "drawing.js", "working.js", "receivers.js", "page.js")
@@ -29,6 +30,7 @@ def report(problem: Problem, plan: Plan | Result | None, path: str | os.PathLike
     """Check the plan and write its report, whether it passes or fails. None stands for the problem's pins."""
     layout = checked(problem, plan)
     ensure_writable(path, inputs=problem.sources)
+    refuse_other_format(path, ".html", "a report")
     write_atomic(path, _page(layout))
     return layout.verdict
 

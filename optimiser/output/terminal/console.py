@@ -5,11 +5,12 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import IO
 
 from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, ConsoleRenderable, RenderHook, RenderResult
-from rich.segment import Segment
+from rich.segment import Segment, Segments
 from rich.text import Text
 
 # Control codes but the line feed, and the marks that reverse the text after them.
@@ -85,10 +86,17 @@ def show_table(
     """
     cells = [[plain(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    for row, style in zip(cells, ["bold", *(styles or [""] * len(rows))], strict=True):
+
+    def line(row: list[str]) -> str:
         gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
         padded = (
             cell + gap if side == "<" else gap + cell
             for cell, gap, side in zip(row, gaps, align, strict=True)
         )
-        console.out("  ".join(padded).rstrip(), style=style or None)
+        return "  ".join(padded).rstrip()
+
+    styled = zip(["bold", *(styles or [""] * len(rows))], map(line, cells), strict=True)
+    for style, lines in groupby(styled, key=lambda pair: pair[0]):
+        look = console.get_style(style or "none")
+        segments = [part for _, text in lines for part in (Segment(text, look), Segment.line())]
+        console.print(Segments(segments), crop=False)

@@ -42,14 +42,15 @@ def remedies_for(
     told: set[tuple[str, ...]] = set()
     for kind in kinds:
         patience_s = give_up - time.monotonic()
-        # Dropping links is the remedy of last resort, and the one that always exists.
+        # Dropping links is the remedy of last resort.
         if told and (patience_s <= 0 or kind == "several") and kind != "drop":
             continue
         seconds = min(trials.left_s / 2, max(patience_s / 2, _LEAST_TURN_S)) if told else 0.6 * trials.left_s
         with trials.only(trials.left_s if kind == "drop" and not told else seconds):
             found = _mended(trials, problem, kind, troubles, start)
             found = found and _with_links_back(trials, problem, *found)
-        if found is not None:
+        # Doing without every link mends nothing.
+        if found is not None and found[0].links:
             changed, plan = trimmed(problem, *found), found[1]
             edits = list(edits_between(problem, changed))
             changes = tuple(text for _, text in edits)

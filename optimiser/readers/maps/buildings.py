@@ -148,7 +148,10 @@ def _names(document: Document, source: BuildingMap, outlines: list[list[Any]]) -
         for rank, index in enumerate(holders[name], 1):
             names[index] = f"{name}#{rank}"
     if shared:
-        message = f"separate buildings share the id {some_quoted(shared)}, so they are numbered: '{shared[0]}#1' onwards"
+        message = (
+            f"separate buildings share the id {some_quoted(shared)}, "
+            f"so they are numbered: '{shared[0]}#1' onwards"
+        )
         document.warn(_PATH, message, "To avoid that, set id: to a property that tells them apart.")
     return names
 

@@ -22,7 +22,7 @@ def nesting_fault(file: str, line: int | None = None) -> Fault:
     return Fault(message, "Check the brackets and the indentation.", file, line)
 
 
-def entries_fault(key: str, file: str, line: int) -> Fault:
+def entries_fault(key: str, file: str, line: int | None = None) -> Fault:
     """The refusal of one of `MOST_ENTRIES`."""
     message = f"there are more {key} than the limit of {MOST_ENTRIES[key]:,}"
     return Fault(message, "Leave some out, or split the problem.", file, line, key)

@@ -4,12 +4,13 @@ The data is built from the parser's events, not by PyYAML's composer, whose recu
 """
 
 import re
+from itertools import islice
 from typing import Any, NoReturn
 
 import yaml
 
 from optimiser.errors import Fault, InputError
-from optimiser.limits import MAX_ALIASED_VALUES, MAX_NESTING
+from optimiser.limits import MAX_ALIASED_VALUES, MAX_LINKS, MAX_NESTING
 from optimiser.readers.document import Document, KeyPath, Place
 from optimiser.readers.syntax.guards import MOST_ENTRIES, check_values, entries_fault, nesting_fault
 
@@ -19,6 +20,8 @@ _PLAIN_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
 # Text pasted from a web page has no-break spaces where YAML needs plain ones.
 _PASTED_SPACES = re.compile("(?:^|(?<=[:,-]))[ \xa0]+", re.MULTILINE)
+_FIRST_LINK = re.compile(r"^links:(?: *(?:#.*)?\n)+( *)-\s", re.MULTILINE)
+_TOP_LEVEL = re.compile(r"\n[^\s#-]")
 _CURES = {
     "mapping values are not allowed": "Check the indentation, and quote any text that holds ': '.",
     "expected ',' or": "Add the missing comma or closing bracket.",
@@ -38,6 +41,7 @@ def parse_yaml(text: str, document: Document) -> None:
         raise InputError(Fault(f"{control[0]!r} is a control character", "Delete it.", document.file, line))
     if "\xa0" in text:
         text = _PASTED_SPACES.sub(lambda spaces: " " * len(spaces[0]), text)
+    _refuse_too_many_links(text, document.file)
     # Only a key that is missing from the top level has no place of its own.
     document.find_line = lambda _: 1
     try:
@@ -45,6 +49,18 @@ def parse_yaml(text: str, document: Document) -> None:
     except yaml.MarkedYAMLError as error:
         document.faults.append(_syntax_fault(error, text, document.file))
         raise document.error() from None
+
+
+def _refuse_too_many_links(text: str, file: str) -> None:
+    """Count the dashes of a block list. That is instant, and parsing up to the limit takes seconds."""
+    if text.count("\n") <= MAX_LINKS or (first := _FIRST_LINK.search(text)) is None:
+        return
+    next_key = _TOP_LEVEL.search(text, first.end())
+    dashes = re.compile(f"\n{first[1]}-(?=\\s)").finditer(
+        text, first.start(), next_key.start() if next_key else len(text)
+    )
+    if extra := next(islice(dashes, MAX_LINKS, None), None):
+        raise InputError(entries_fault("links", file, text.count("\n", 0, extra.end()) + 1))
 
 
 def _syntax_fault(error: yaml.MarkedYAMLError, text: str, file: str) -> Fault:

@@ -95,7 +95,7 @@ def read_table(
     form = read_form(document, (key,), document.data[key], TableFile)
     defaults = _defaults(document, key, form, columns)
     path = find_file(document, (key,), form.file)
-    header = find_header(read_sheets(document, path, form), columns, form, key)
+    header = find_header(read_sheets(document, path, form, key), columns, form, key)
     if header is None:
         cure = f"Head the columns {', '.join(list(columns)[:4])} and so on, or name yours under columns:."
         raise InputError(Fault(f"no header row for {key} was found", cure, str(path)))

@@ -23,8 +23,8 @@ Line = tuple[int, list[Cell]]
 TOP_ROWS = 50
 
 _DELIMITERS = ",;\t|"
-_TOO_LARGE = f"the table is past the limit of {MAX_TABLE_ROWS:,} rows or {MAX_TABLE_COLUMNS} columns"
-_CUT_DOWN = "Save a copy with only what the plan needs."
+TOO_LARGE = f"the table is past the limit of {MAX_TABLE_ROWS:,} rows or {MAX_TABLE_COLUMNS} columns"
+CUT_DOWN = "Save a copy with only what the plan needs."
 
 
 @dataclass
@@ -49,13 +49,16 @@ class Sheet:
         return Fault(message, cure, place.file, place.line, place.label)
 
 
-def read_sheets(document: Document, path: Path, form: SheetFile) -> list[Sheet]:
-    """A CSV file's one sheet, or the named sheet of a workbook, or all that it shows."""
+def read_sheets(document: Document, path: Path, form: SheetFile, key: str = "") -> list[Sheet]:
+    """A CSV file's one sheet, or the named sheet of a workbook, or all that it shows.
+
+    `key` is the part of the problem that the table holds, which may have a lower limit on its rows.
+    """
     content = read_bytes(path)
     if is_archive(content):
         from optimiser.readers.tables.workbooks import read_workbook
 
-        return read_workbook(content, str(path), form.sheet)
+        return read_workbook(content, str(path), form.sheet, key)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         message = "this is an old .xls workbook, or one locked with a password"
         raise InputError(Fault(message, "Save it as .xlsx or .csv, without a password.", str(path)))
@@ -69,7 +72,7 @@ def add_line(sheet: Sheet, row: int, cells: list[Cell]) -> None:
     while cells and cells[-1] == "":
         cells.pop()
     if len(sheet.lines) >= MAX_TABLE_ROWS or len(cells) > MAX_TABLE_COLUMNS:
-        raise InputError(sheet.fault(row, "", _TOO_LARGE, _CUT_DOWN))
+        raise InputError(sheet.fault(row, "", TOO_LARGE, CUT_DOWN))
     if cells:
         sheet.lines.append((row, cells))
 
@@ -90,7 +93,7 @@ def _csv_sheet(text: str, file: str) -> Sheet:
     # Comments go before the parser sees them, since one may hold a lone quote.
     text = re.sub(r"(?m)^# .*", "", text[stated.end() - 1 :] if stated else text)
     if text.count("\n") > 10 * MAX_TABLE_ROWS or re.search(r"(?m)^.{1000000}", text):
-        raise InputError(Fault(_TOO_LARGE, _CUT_DOWN, file))
+        raise InputError(Fault(TOO_LARGE, CUT_DOWN, file))
     # The last line shows whether a quote was left open, and so swallowed the rows after it.
     lines = io.StringIO(f"{text}\n\0")
     reader = csv.reader(lines, delimiter=sheet.delimiter, skipinitialspace=True)

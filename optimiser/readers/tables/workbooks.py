@@ -10,33 +10,53 @@ from openpyxl import load_workbook
 from openpyxl.utils import range_boundaries
 
 from optimiser.errors import Fault, InputError
-from optimiser.limits import MAX_TABLE_COLUMNS
+from optimiser.limits import MAX_LINKS, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
 from optimiser.model.slips import suggestion
 from optimiser.readers.archives import refuse_entities, unpack
-from optimiser.readers.tables.sheets import Cell, Sheet, add_line, clean
+from optimiser.readers.syntax.guards import entries_fault
+from optimiser.readers.tables.sheets import CUT_DOWN, TOO_LARGE, Cell, Sheet, add_line, clean
 
 _LAST_EXCEL_ROW = 1_048_576
 # Scripts write formulas without their values. Read as blanks, they would silently lose a setting.
 _NOT_CALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
+_WORKSHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
+# A row whose last cell holds a number or a text. A formula's empty result does not count.
+_FILLED_ROW_ENDS = (b"</is></c></row>", b"</v></c></row>")
+_EMPTY_ROW_END = b"<v></v></c></row>"
+# Far more than a title, a header and notes take.
+_SPARE_ROWS = 1000
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 
 
-def read_workbook(content: bytes, file: str, wanted: str | None) -> list[Sheet]:
+def read_workbook(content: bytes, file: str, wanted: str | None, key: str) -> list[Sheet]:
     """The wanted sheet, or else every sheet that is not hidden."""
     members = unpack(content, file)
     for member in members.values():
         refuse_entities(member, file)
+    _refuse_long([xml for name, xml in members.items() if _WORKSHEET.fullmatch(name)], file, key)
     try:
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it drops, none of which hold values.
             warnings.simplefilter("ignore")
             book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-            return [_sheet(tab, members[tab._worksheet_path], file) for tab in _tabs(book, file, wanted)]
+            tabs = _tabs(book, file, wanted)
+            _refuse_long([members[tab._worksheet_path] for tab in tabs], file, key)
+            return [_sheet(tab, members[tab._worksheet_path], file) for tab in tabs]
     except InputError:
         raise
     except Exception:  # openpyxl has no error class of its own for a damaged file.
         message, cure = "this is not an XLSX workbook, or it is damaged", "Save it again as .xlsx or .csv."
         raise InputError(Fault(message, cure, file)) from None
+
+
+def _refuse_long(sheets: list[bytes], file: str, key: str) -> None:
+    """Raise if every sheet is plainly too long. Counting is instant, and reading the cells takes seconds."""
+    counts = (sum(map(xml.count, _FILLED_ROW_ENDS)) - xml.count(_EMPTY_ROW_END) for xml in sheets)
+    rows = min(counts, default=0)
+    if rows > MAX_TABLE_ROWS:
+        raise InputError(Fault(TOO_LARGE, CUT_DOWN, file))
+    if key == "links" and rows > MAX_LINKS + _SPARE_ROWS:
+        raise InputError(entries_fault(key, file))
 
 
 def _tabs(book: Any, file: str, wanted: str | None) -> list[Any]:
