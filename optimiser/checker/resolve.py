@@ -10,18 +10,12 @@ from optimiser.geometry.room import ROOM_TOLERANCE_M
 from optimiser.model.base import Position
 from optimiser.model.choices import channel_choices, site_points
 from optimiser.model.plan import Placement, Plan
-from optimiser.model.problem import Link, Problem
+from optimiser.model.problem import Link, Problem, require_problem
 from optimiser.model.result import Result
 from optimiser.model.wording import some_of
 
 # Far beyond any map, and far inside what floating point can square.
 _FARTHEST_M = 1e9
-
-
-def require_problem(problem: object) -> None:
-    """Catch a path given in place of a problem."""
-    if not isinstance(problem, Problem):
-        raise TypeError(f"expected a Problem, not {type(problem).__name__}; read one with optimiser.load")
 
 
 def plan_of(problem: Problem, plan: Plan | Result | None = None) -> Plan:

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 from optimiser.model.base import Position
 from optimiser.model.equipment import Equipment
 from optimiser.model.sites import Site
-from optimiser.model.slips import Slip
+from optimiser.model.slips import KeyPath, Slip
 
 if TYPE_CHECKING:
     from optimiser.model.problem import Link, Problem
 
 _MILLIRADIANS = "If this is in radians, multiply it by 1000."
+_DEGREES = "If these are degrees, write each position as {lat: ..., lon: ..., alt_m: ...}."
 _METRES = "If this is in centimetres or millimetres, give it in metres."
 
 
@@ -37,10 +38,29 @@ def doubts(problem: "Problem") -> Iterator[Slip]:
         yield Slip(("mounting_error_m",), message, _METRES)
     for index, link in enumerate(problem.links):
         yield from _link_doubts(problem, index, link)
+    yield from _degree_doubts(problem)
     for index, group in enumerate(problem.different_channels):
         if len(group) < 2:
             message = "a group of fewer than two links has no effect"
             yield Slip(("different_channels", index), message, "Put the links in one list: [[L1, L2]].")
+
+
+def _degree_doubts(problem: "Problem") -> Iterator[Slip]:
+    """Positions whose east and north are the origin's latitude and longitude, either way round."""
+    origin = problem.origin
+    # Around 0°, 0° those are ordinary places in metres.
+    if origin is None or math.hypot(origin.lat, origin.lon) < 5:
+        return
+    places: dict[KeyPath, Position | None] = {
+        ("sites", name): _somewhere_on(site) for name, site in problem.sites.items()
+    }
+    for index, link in enumerate(problem.links):
+        places["links", index, "from_position"] = link.from_position
+        places["links", index, "to_position"] = link.to_position
+    degrees = (origin.lat, origin.lon), (origin.lon, origin.lat)
+    for path, place in places.items():
+        if place and any(math.dist(place[:2], pair) < 0.05 for pair in degrees):
+            yield Slip(path, "east and north look like the origin's latitude and longitude", _DEGREES)
 
 
 def _equipment_doubts(equipment: Equipment) -> Iterator[Slip]:
@@ -73,8 +93,7 @@ def _link_doubts(problem: "Problem", index: int, link: "Link") -> Iterator[Slip]
     start = link.from_position or _somewhere_on(problem.sites[link.from_ or ""])
     end = link.to_position or _somewhere_on(problem.sites[link.to or ""])
     if start and end and 0 < math.dist(start[:2], end[:2]) < 0.1 and max(map(abs, start[:2])) <= 180:
-        cure = "If these are degrees, write each position as {lat: ..., lon: ..., alt_m: ...}."
-        yield Slip(("links", index), "seen from above, the link's ends are under 0.1 m apart", cure)
+        yield Slip(("links", index), "seen from above, the link's ends are under 0.1 m apart", _DEGREES)
 
 
 def _somewhere_on(site: Site) -> Position | None:

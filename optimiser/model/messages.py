@@ -13,6 +13,7 @@ from optimiser.model.slips import KeyPath, Slip, SlipError, nearest, shown, sugg
 _LIST = "a list", "Write [a, b], or start each item's line with '- '."
 _MAPPING = "keys with values", "Write 'key: value', with a space after the colon, and check the indentation."
 _FLAG = "true or false", "Write true or false."
+_RANGE_CURE = "Write {min: 5, max: 8}, with the same figure twice if it never varies."
 _EXPECTED = {
     "tuple_type": _LIST,
     "dict_type": _MAPPING,
@@ -53,7 +54,8 @@ def _slips(detail: ErrorDetails, root: type[BaseModel]) -> Iterator[Slip]:
     elif kind in _EXPECTED:
         expected, cure = _EXPECTED[kind]
         if kind == "model_type":
-            cure = f"{cure} The keys are: {', '.join(_keys(_model_at(root, path)))}."
+            keys = list(_keys(_model_at(root, path)))
+            cure = _RANGE_CURE if keys == ["min", "max"] else f"{cure} The keys are: {', '.join(keys)}."
         yield Slip(path, f"expected {expected}, found {shown(value)}", cure)
     else:
         message = detail["msg"].removeprefix("Value error, ").replace("Input should", "must")

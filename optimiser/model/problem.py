@@ -133,3 +133,9 @@ class Problem(Frozen):
 
     def __hash__(self) -> int:
         return hash(tuple(self.__dict__.values()))
+
+
+def require_problem(problem: object) -> None:
+    """Catch a path given in place of a problem."""
+    if not isinstance(problem, Problem):
+        raise TypeError(f"expected a Problem, not {type(problem).__name__}; read one with optimiser.load")

@@ -6,11 +6,10 @@ from itertools import count, islice
 from typing import Any
 
 from optimiser.checker.judge import check
-from optimiser.checker.resolve import require_problem
 from optimiser.limits import MAX_LINKS
 from optimiser.model.outcome import Status
 from optimiser.model.plan import Plan
-from optimiser.model.problem import Link, Problem
+from optimiser.model.problem import Link, Problem, require_problem
 from optimiser.model.result import link_records
 from optimiser.queries.arguments import named, refused
 from optimiser.queries.packing import most_links

@@ -3,10 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
-from optimiser.checker.resolve import require_problem
 from optimiser.model.base import ChannelChoice
 from optimiser.model.choices import equipment_choices
-from optimiser.model.problem import Link, Problem
+from optimiser.model.problem import Link, Problem, require_problem
 from optimiser.model.wording import channel_text, some_of
 from optimiser.queries.arguments import named, number, refused, whole_number
 

@@ -7,10 +7,9 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from optimiser.checker.judge import check, plan_of
-from optimiser.checker.resolve import require_problem
 from optimiser.model.outcome import Outcome, Settings
 from optimiser.model.plan import Plan
-from optimiser.model.problem import Problem
+from optimiser.model.problem import Problem, require_problem
 from optimiser.model.result import Result
 from optimiser.queries.arguments import effort, search_seed, worker_count
 from optimiser.queries.interrupts import interrupts_held

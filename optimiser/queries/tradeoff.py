@@ -4,11 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from optimiser.checker.judge import check
-from optimiser.checker.resolve import require_problem
 from optimiser.model.choices import beam_channels, channel_choices
 from optimiser.model.outcome import Outcome, Status
 from optimiser.model.plan import Plan
-from optimiser.model.problem import Problem
+from optimiser.model.problem import Problem, require_problem
 from optimiser.model.result import link_records
 from optimiser.queries.arguments import named, refused, whole_number
 from optimiser.queries.solve import DEFAULT_TIME_LIMIT_S

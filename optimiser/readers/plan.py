@@ -14,7 +14,7 @@ from optimiser.model.choices import beam_channels
 from optimiser.model.messages import slips_of
 from optimiser.model.outcome import Objective, Status
 from optimiser.model.plan import Placement, Plan
-from optimiser.model.problem import Problem
+from optimiser.model.problem import Problem, require_problem
 from optimiser.model.slips import Slip, unknown
 from optimiser.model.values import at_most
 from optimiser.model.wording import some_quoted
@@ -45,6 +45,8 @@ class _Entries(Frozen):
 
 def load_plan(source: Source, problem: Problem | None = None) -> Plan:
     """Read a plan from a JSON or YAML file, or from a mapping. With `problem`, it must fit that problem."""
+    if problem is not None:
+        require_problem(problem)
     document = open_document(source, only=_KEYS, max_bytes=MAX_PLAN_BYTES)
     data = top_level(document, "plan", "links")
     if document.warnings and problem is None:

@@ -5,6 +5,8 @@ import json
 import pytest
 import yaml
 
+from optimiser import load
+from tests.builders import corridor
 from tests.readers.samples import CLEAN, changed, faults_of
 
 KIND = "equipment.standard"
@@ -197,3 +199,20 @@ def test_a_flood_of_faults_is_cut_short(saved):
     more = "".join(f"- {{name: M{n}, from: west, to: s{n}, equipment: standard}}\n" for n in range(150))
     faults = faults_of(saved(CLEAN + more))
     assert len(faults) == 101 and "50 more" in faults[-1].message
+
+
+def test_one_figure_for_the_power_is_shown_how_to_be_a_range():
+    data = corridor(1)
+    data["equipment"] = {name: {**kind, "power_mw": 5} for name, kind in data["equipment"].items()}
+    (fault,) = faults_of(data)
+    assert "{min: 5, max: 8}" in fault.cure
+
+
+@pytest.mark.parametrize(
+    ("position", "warned"),
+    [([35.531, 139.702, 20], True), ([139.7, 35.53, 20], True), ([35, 139, 20], False)],
+)
+def test_one_position_in_degrees_among_metres_is_warned_of(position, warned):
+    data = corridor(1) | {"origin": {"lat": 35.53, "lon": 139.7}}
+    data["links"][0]["from_position"] = position
+    assert any("look like the origin's" in warning for warning in load(data).warnings) is warned

@@ -103,3 +103,8 @@ def test_a_code_page_is_trusted_only_when_the_names_match(saved):
     path = saved(changed("L1", "café", PLAN).encode("cp1252"), "p.json")
     assert load_plan(path, load(data)).links[0].name == "café"
     assert "UTF-8" in faults_of(path, load_plan)[0].message
+
+
+def test_a_path_in_place_of_the_problem_says_what_is_wanted():
+    with pytest.raises(TypeError, match=r"optimiser\.load"):
+        load_plan({"links": []}, "problem.yaml")
