@@ -43,7 +43,9 @@ class Board:
         with self._lock:
             assert self.best is not None and self.objective is not None
             name, value = self.objective, self.best.value(self.objective)
-            self._settled_bounds.append(self.ledger.bound(name))
+            bound = self.ledger.bound(name)
+            # A proof stands even if a later stage uses up the tolerance that its cap allows.
+            self._settled_bounds.append(np.inf if self._proven(name, value, bound) else bound)
             self.rules = self.rules.capped(name, value + tolerance(self.space, name, value))
             self.layout, self.fault = self.best, 0.0
 

@@ -75,10 +75,15 @@ class Mender:
         if not self._replanner.methods.can_anneal() or (self._stalls > 5 and rng.random() < 0.1):
             method = "cpsat" if self._stalls > 1 and rng.random() < 0.5 else "recreate"
             size = min(size, 64)
-        if np.count_nonzero(faults) > max(0.03 * len(faults), 4):
+        seeds, faulty = self._replanner.pick(faults), np.flatnonzero(faults)
+        if method == "anneal" and len(faulty) > max(0.03 * len(faults), 4):
             # Faults are everywhere, so take a wide sweep. Wider still would not fit the processor's cache.
-            size = max(size, 150 if method == "anneal" else 24)
-        seeds = np.arange(len(faults)) if size >= len(faults) else self._replanner.pick(faults)
+            size = max(size, 150)
+        elif method == "recreate" and len(faulty) > 4 and self._stalls < 2:
+            # This method pays for each link, so it takes only those that must move.
+            seeds = rng.permutation(faulty)[:24]
+        if size >= len(faults):
+            seeds = np.arange(len(faults))
         free = around(layout, seeds, size, faults > 0, rng)
         # After a few stalls, stop asking for a compact layout and take any.
         cost = name if name in SUMS and (self._stalls < 3 or rng.random() < 0.3) else None

@@ -81,7 +81,8 @@ class Methods:
             return reassign(task, self._clock, effort.seconds, rng)
         started = time.monotonic()
         change = recreate(task, self._clock, rng)
-        if self._clock.workers > 1 and self._clock.now() > _EAGER_SECONDS + 0.01 * self._space.size:
+        eager = self._clock.now() < _EAGER_SECONDS + 0.01 * self._space.size
+        if self._clock.workers > 1 and not eager and task.layout.fault(task.rules) == 0:
             # This method holds Python's lock, which the proofs and the loading of the kernel need more.
             time.sleep(min(3 * (time.monotonic() - started), 0.1))
         return change
@@ -98,7 +99,7 @@ class Methods:
             roomy_m = float(np.median(each_m)) / 2 if len(sites) else 0.0
             scale = self._step_m * log_uniform(rng, 1, max(1, roomy_m / self._step_m))
         heat = scale * effort.recipe.heat
-        price = heat * effort.recipe.price * (1 if task.cost else log_uniform(rng, 1, 6))
+        price = heat * effort.recipe.price * (1 if task.cost else log_uniform(rng, 0.15, 6))
         seconds = max(min(effort.seconds, 0.9 * self._clock.left()), 1e-4)
         schedule = Schedule(seconds, heat, heat / effort.recipe.cooling, price, _PRICE_RISE * price)
         return self._annealer.anneal(task, schedule, rng)
