@@ -1,11 +1,13 @@
 """The conflict graph for users, as networkx graphs."""
 
 import math
+from collections.abc import Iterable
+from itertools import compress, product
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from optimiser.arrays import Floats, Ints, groups
+from optimiser.arrays import Bools, Floats, Ints, groups
 from optimiser.conflicts import contacts
 from optimiser.conflicts.effects import effects, leaks
 from optimiser.conflicts.neighbours import Neighbours
@@ -14,7 +16,7 @@ from optimiser.conflicts.screening import Envelope, screen
 from optimiser.conflicts.space import Candidates, Space
 from optimiser.errors import Fault, InputError
 from optimiser.model.plan import Plan
-from optimiser.model.problem import Problem
+from optimiser.model.problem import Problem, require_problem
 from optimiser.model.result import Result
 from optimiser.physics.penalty import penalty_db, share_limit
 
@@ -25,11 +27,11 @@ _MOST_CANDIDATE_PAIRS = 2_000_000
 _MOST_PAIRS_PER_EDGE = 200_000
 # In a given plan, pairs that cost each other this much are worth an edge even within budget.
 _NOTICEABLE_DB = 0.001
-_CLASHES = (
-    ("housing", contacts.ANY_HOUSING),
-    ("blocked_beam", contacts.ANY_BLOCKING),
-    ("different_channels", contacts.RIVALS),
-)
+_CLASHES = {
+    "housing": contacts.ANY_HOUSING,
+    "blocked_beam": contacts.ANY_BLOCKING,
+    "different_channels": contacts.RIVALS,
+}
 
 _Edge = dict[str, Any]
 
@@ -43,6 +45,7 @@ def conflict_graph(
     other. `exact` is false where that is only an upper bound. With a plan, the graph is of that plan alone,
     and also joins pairs that disturb each other within budget; their `conflict` is false.
     """
+    require_problem(problem)
     if level not in ("link", "candidate") or (level == "candidate" and plan is not None):
         raise InputError(
             Fault(
@@ -123,8 +126,9 @@ def _link_edges(space: Space, neighbours: Neighbours) -> list[_Edge]:
         owner = np.searchsorted(
             neighbours.first * space.size + neighbours.second, first.link * space.size + second.link
         )
+        harmless = _Harm(1, exact=True).edge(0, ())
         for edge in exact.tolist():
-            edges[edge] = _edge("crosstalk", False, False, 0.0, 0.0, True)
+            edges[edge] = harmless
         for edge, worst in zip(
             np.unique(owner).tolist(),
             _worst(space, first, second, neighbours.ways[owner], owner),
@@ -134,80 +138,60 @@ def _link_edges(space: Space, neighbours: Neighbours) -> list[_Edge]:
     return edges
 
 
+class _Harm:
+    """For each of some pairs, the leak seen so far that takes the most of its receiver's budget."""
+
+    def __init__(self, count: int, exact: bool) -> None:
+        self.strain, self._share, self._crosstalk = np.zeros((3, count))
+        self._case_a, self._exact = np.zeros(count, dtype=bool), exact
+
+    def add(self, crosstalk: Floats, case_a: Bools, share: Floats, budget_db: Floats) -> None:
+        strain = share / share_limit(budget_db)
+        worse = strain > self.strain
+        self.strain[worse], self._share[worse] = strain[worse], share[worse]
+        self._crosstalk[worse], self._case_a[worse] = crosstalk[worse], case_a[worse]
+
+    def edge(self, row: int, clashes: Iterable[object]) -> _Edge:
+        """`clashes` says which of the other rules are broken, in the order of `_CLASHES`."""
+        causes = list(compress(("crosstalk", *_CLASHES), (self.strain[row] > 1, *clashes)))
+        lit = self._crosstalk[row] > 0
+        return {
+            "cause": causes[0] if causes else "crosstalk",
+            "conflict": bool(causes),
+            "case": ("A" if self._case_a[row] else "B") if lit else None,
+            "crosstalk_db": 10 * math.log10(self._crosstalk[row]) if lit else -math.inf,
+            "penalty_db": float(penalty_db(self._share[row])) if lit else 0.0,
+            "exact": self._exact,
+        }
+
+
 def _worst(space: Space, first: Candidates, second: Candidates, ways: Ints, owner: Ints) -> list[_Edge]:
     """One edge for each distinct owner, from the worst of its pairs of candidates."""
     if not len(owner):
         return []
-    strain, share, crosstalk = np.zeros((3, len(owner)))
-    case_a = np.zeros(len(owner), dtype=bool)
+    harm = _Harm(len(owner), exact=True)
     for leak in leaks(space, first, second, int(np.bitwise_or.reduce(ways))):
-        ratio = leak.share / share_limit(space.budget_db[(first if leak.receiver < 2 else second).link])
-        worse = ratio > strain
-        for column, values in (
-            (strain, ratio),
-            (share, leak.share),
-            (crosstalk, leak.crosstalk),
-            (case_a, leak.case_a),
-        ):
-            np.copyto(column, values, where=worse)
+        wanted = first if leak.receiver < 2 else second
+        harm.add(leak.crosstalk, leak.case_a, leak.share, space.budget_db[wanted.link])
     pair = effects(space, first, second, ways)
-    edges = []
-    for _, rows in groups(owner):
-        row = rows[strain[rows].argmax()]
-        clashes = (pair.housing, pair.blocked_beam, pair.same_channel)
-        broken = [cause for (cause, _), clash in zip(_CLASHES, clashes, strict=True) if clash[rows].any()]
-        over = bool(strain[row] > 1)
-        edges.append(
-            _edge(
-                "crosstalk" if over or not broken else broken[0],
-                over or bool(broken),
-                case_a[row],
-                crosstalk[row],
-                share[row],
-                True,
-            )
-        )
-    return edges
+    clashes = np.column_stack([pair.housing, pair.blocked_beam, pair.same_channel])
+    return [
+        harm.edge(rows[harm.strain[rows].argmax()], clashes[rows].any(axis=0).ravel())
+        for _, rows in groups(owner)
+    ]
 
 
 def _bounded(space: Space, neighbours: Neighbours) -> list[_Edge]:
     if not len(neighbours):
         return []
-    envelope = Envelope(space)
-    strain, share, crosstalk = np.zeros((3, len(neighbours)))
-    case_a = np.zeros(len(neighbours), dtype=bool)
-    for end, other_end in ((0, 0), (0, 1), (1, 0), (1, 1)):
+    envelope, harm = Envelope(space), _Harm(len(neighbours), exact=False)
+    for end, other_end in product((0, 1), repeat=2):
         ours, theirs = 2 * neighbours.first + end, 2 * neighbours.second + other_end
         facing = neighbours.ways & contacts.between(contacts.CROSSTALK, end, other_end) > 0
         for receiver, sender in ((ours, theirs), (theirs, ours)):
-            leaked, beating, closed = envelope.worst_leak(receiver, sender)
-            ratio = facing * closed / share_limit(space.budget_db[receiver // 2])
-            worse = ratio > strain
-            for column, values in ((strain, ratio), (share, closed), (crosstalk, leaked), (case_a, beating)):
-                np.copyto(column, values, where=worse)
-    edges = []
-    for row, ways in enumerate(neighbours.ways.tolist()):
-        broken = [cause for cause, bits in _CLASHES if ways & bits]
-        over = bool(strain[row] > 1)
-        edges.append(
-            _edge(
-                "crosstalk" if over or not broken else broken[0],
-                over or bool(broken),
-                case_a[row],
-                crosstalk[row],
-                share[row],
-                False,
-            )
-        )
-    return edges
-
-
-def _edge(cause: str, conflict: bool, case_a: bool, crosstalk: float, share: float, exact: bool) -> _Edge:
-    return {
-        "cause": cause,
-        "conflict": conflict,
-        "case": ("A" if case_a else "B") if crosstalk > 0 else None,
-        "crosstalk_db": 10 * math.log10(crosstalk) if crosstalk > 0 else -math.inf,
-        "penalty_db": float(penalty_db(share)) if share > 0 else 0.0,
-        "exact": exact,
-    }
+            crosstalk, case_a, share = envelope.worst_leak(receiver, sender)
+            harm.add(crosstalk, case_a, share * facing, space.budget_db[receiver // 2])
+    return [
+        harm.edge(row, (ways & bits for bits in _CLASHES.values()))
+        for row, ways in enumerate(neighbours.ways.tolist())
+    ]

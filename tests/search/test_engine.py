@@ -78,6 +78,14 @@ def test_culprits_have_no_plan_even_alone(kernel):
     assert not optimiser.check(with_links(problem, problem.links[-2:])).ok
 
 
+def test_rivals_whose_every_tuning_shares_a_channel_have_no_plan(large_problem_path):
+    data = corridor(
+        2, channels=2, optics={"channels": ["c1", ["c1", "c2"]]}, different_channels=[["L1", "L2"]]
+    )
+    data["links"][1] |= {"from_position": [0, 0, 20], "channel": "c1"}
+    assert search(optimiser.load(data), Settings(SEPARATION, work_limit=5)).status == "infeasible"
+
+
 def test_running_out_of_effort_is_not_called_infeasible(kernel):
     outcome = search(optimiser.load(generators.corridor(30)), Settings(SEPARATION, work_limit=1e-3))
     assert (outcome.status, outcome.plan) == ("unknown", None)

@@ -25,6 +25,12 @@ def channel_bounds(board: Board, rng: np.random.Generator) -> Steps:
     cliques = colouring.cliques()
     record(cliques[0], len(cliques[0]))
     yield None
+    if board.best is None and not space.channels_interchangeable:
+        for nodes in colouring.knots():
+            links = np.unique(np.array(nodes) // 2)
+            if board.is_open(links) and colouring.tune(nodes, 0.5).refuted:
+                board.refute(links)
+            yield None
     colourable: set[tuple[int, frozenset[int]]] = set()
     for attempt in count():
         colours = round(board.ledger.bound("channels")) if board.best else board.rules.most_channels

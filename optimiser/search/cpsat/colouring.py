@@ -102,6 +102,29 @@ class Colouring:
                 model.add(load <= _LIMIT).only_enforce_if(has[wanted[0]][colour])
         return run(model, self._clock, seconds)
 
+    def knots(self) -> list[list[int]]:
+        """The groups of nodes that clashes tie together, the smallest first."""
+        return sorted(
+            (sorted(nodes) for nodes in nx.connected_components(self.clashes) if len(nodes) > 1), key=len
+        )
+
+    def tune(self, nodes: list[int], seconds: float) -> Answer:
+        """Whether the links' own tunings, pins and pairs included, can keep clashing nodes apart."""
+        model, space = cp_model.CpModel(), self._space
+        takes = {
+            link: [model.new_bool_var("") for _ in space.tunings[link]]
+            for link in dict.fromkeys(node // 2 for node in nodes)
+        }
+        for literals in takes.values():
+            model.add_exactly_one(literals)
+        for pair in self.clashes.subgraph(nodes).edges:
+            self._clock.checkpoint()
+            literals = [literal for node in pair for literal in takes[node // 2]]
+            sent = np.concatenate([space.sends[space.tunings[node // 2], node % 2] for node in pair])
+            for _, rows in groups(sent):
+                model.add_at_most_one(literals[row] for row in rows.tolist())
+        return run(model, self._clock, seconds)
+
 
 def fewest_to_tune(space: Space, clock: Clock) -> float:
     """A floor on the channels needed to give every link any tuning at all."""
