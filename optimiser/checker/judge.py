@@ -22,6 +22,9 @@ STALE_PLAN = (
     "but its status and bounds may no longer hold."
 )
 
+# About what a check takes, for callers that must leave time for one.
+CHECK_S_PER_LINK = 3e-4
+
 
 def check(problem: Problem, plan: Plan | Result | None = None) -> Verdict:
     """Judge a plan against every budget and rule. Without a plan, judge the problem's own pins.

@@ -2,7 +2,7 @@
 
 import time
 
-from optimiser.checker.judge import check
+from optimiser.checker.judge import CHECK_S_PER_LINK, check
 from optimiser.model.explanation import Clash, Explanation, Remedy
 from optimiser.model.outcome import Outcome
 from optimiser.model.plan import Plan
@@ -12,6 +12,7 @@ from optimiser.queries.why.clashes import find_clash
 from optimiser.queries.why.remedies import remedies_for
 
 MOST_CLASHES = 5
+_LATE_S = 0.4
 # Nobody waits out a long limit for one more remedy: a fixed part, and a part for each link.
 _PATIENCE_S = (10.0, 0.05)
 
@@ -24,7 +25,11 @@ _UNDECIDED = (
 def explain(problem: Problem, outcome: Outcome, *, deadline: float, seed: int, workers: int) -> Explanation:
     """For an outcome without a plan. `deadline` is on `time.monotonic`; Ctrl-C keeps what is found so far."""
     if outcome.status != "infeasible":
-        violations = () if outcome.nearest_miss is None else check(problem, outcome.nearest_miss).violations
+        # On a very large problem, checking the miss could take longer than a short limit has left.
+        in_time = time.monotonic() + CHECK_S_PER_LINK * len(problem.links) < deadline + _LATE_S
+        violations = (
+            check(problem, outcome.nearest_miss).violations if outcome.nearest_miss and in_time else ()
+        )
         nearest_miss = outcome.nearest_miss if violations else None
         return Explanation("undecided", _UNDECIDED, nearest_miss=nearest_miss, violations=violations)
     patience_s = _PATIENCE_S[0] + _PATIENCE_S[1] * len(problem.links)

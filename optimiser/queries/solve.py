@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from optimiser.checker.judge import check, plan_of
+from optimiser.checker.judge import CHECK_S_PER_LINK, check, plan_of
 from optimiser.model.outcome import Outcome, Settings
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem, require_problem
@@ -15,7 +15,6 @@ from optimiser.queries.arguments import effort, search_seed, worker_count
 from optimiser.queries.interrupts import interrupts_held
 
 DEFAULT_TIME_LIMIT_S = 30.0
-_CHECK_S_PER_LINK = 3e-4
 # Past this many links, checking one more plan would keep Ctrl-C waiting.
 _MOST_LINKS_CHECKED_QUICKLY = 2000
 # With nobody listening, such a problem's plans are still checked, at intervals of this many checks' time.
@@ -54,7 +53,7 @@ def solve(
     else:
         time_limit = DEFAULT_TIME_LIMIT_S if work_limit is None else math.inf
     deadline = began + time_limit
-    search_deadline = deadline - min(_CHECK_S_PER_LINK * len(problem.links), time_limit / 4)
+    search_deadline = deadline - min(CHECK_S_PER_LINK * len(problem.links), time_limit / 4)
     gate = _Gate(problem, on_progress)
     settings = Settings(
         objectives=(problem if objective is None else problem.replace(objective=objective)).objective,

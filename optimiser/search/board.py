@@ -77,7 +77,7 @@ class Board:
 
     def is_mending_well(self) -> bool:
         """Whether faults are falling so fast that a plan is likelier than a proof that there is none."""
-        return self.fault > 0 and self.clock.now() - self._milestone[1] < 3e-4 * self.space.size
+        return self.fault > 0 and self.clock.now() - self._milestone[1] < 0.05 + 3e-4 * self.space.size
 
     def refute(self, links: Ints) -> None:
         """These links have no plan under the rules, even alone."""

@@ -72,7 +72,9 @@ class Mender:
         boldness = 1.3 ** min(self._stalls, 26)
         size = int(4 * log_uniform(rng, 1, 2 * boldness))
         method: Method = "anneal"
-        if not self._replanner.methods.can_anneal() or (self._stalls > 5 and rng.random() < 0.1):
+        if not self._replanner.methods.can_anneal(self._board.best is not None) or (
+            self._stalls > 5 and rng.random() < 0.1
+        ):
             method = "cpsat" if self._stalls > 1 and rng.random() < 0.5 else "recreate"
             size = min(size, 64)
         seeds, faulty = self._replanner.pick(faults), np.flatnonzero(faults)

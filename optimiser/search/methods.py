@@ -23,6 +23,7 @@ Method = Literal["anneal", "cpsat", "recreate"]
 
 # A small problem is over before the kernel would have loaded.
 _SMALL_LINKS, _SMALL_SECONDS = 6, 2.0
+_QUICK_PLAN_LINKS, _LOADING_SECONDS = 2000, 1.0
 _EAGER_SECONDS = 0.1
 _PRICE_RISE = 4.5
 _DRIVER = "optimiser.search.annealer.driver"
@@ -43,6 +44,7 @@ class Methods:
     def __init__(self, space: Space, clock: Clock) -> None:
         self._space, self._clock = space, clock
         self._annealer: Annealer | None = None
+        # Taken for good by the one worker that loads the kernel; the others go on without it.
         self._loading = threading.Lock()
         loose = space.first[space.count > 1]
         steps_m = norm(space.points[loose + 1] - space.points[loose])
@@ -50,24 +52,29 @@ class Methods:
             max(float(np.median(steps_m)), float(np.median(space.housing_m))) if len(loose) else 1.0
         )
 
-    def can_anneal(self) -> bool:
+    def can_anneal(self, has_plan: bool) -> bool:
         """Whether the kernel is there. Only a reproducible run waits for it, so that timing cannot matter."""
         if self._annealer is not None:
             return True
-        loaded = _DRIVER in sys.modules and not self._clock.reproducible
-        if self._space.size <= _SMALL_LINKS and self._clock.now() < _SMALL_SECONDS and not loaded:
+        clock, size = self._clock, self._space.size
+        loaded = _DRIVER in sys.modules and not clock.reproducible
+        if size <= _SMALL_LINKS and clock.now() < _SMALL_SECONDS and not loaded:
             return False
         while not compiler.ready():
-            if not self._clock.reproducible or compiler.failed:
+            if not clock.reproducible or compiler.failed:
                 return False
-            self._clock.checkpoint()
+            clock.checkpoint()
             time.sleep(0.05)
-        with self._loading:
-            if self._annealer is None:
-                from optimiser.search.annealer.driver import Annealer
+        if not (loaded or clock.reproducible):
+            # Loading stalls every worker, so a first plan that may come sooner goes first.
+            plan_first = not has_plan and size <= _QUICK_PLAN_LINKS and clock.now() < 0.2 + 1e-3 * size
+            if plan_first or clock.limit - clock.now() < _LOADING_SECONDS:
+                return False
+        if self._loading.acquire(blocking=False):
+            from optimiser.search.annealer.driver import Annealer
 
-                self._annealer = Annealer(self._space, self._clock)
-        return True
+            self._annealer = Annealer(self._space, clock)
+        return self._annealer is not None
 
     def replan(self, task: Task, effort: Effort, rng: np.random.Generator) -> Candidates | None:
         """A new placement of the task's free links."""

@@ -81,7 +81,7 @@ class Polisher:
         arm.turn += seconds / (arm.least_share * (1 + (4 * arm.gain / arm.seconds / best if best > 0 else 0)))
 
     def _next_arm(self) -> _Arm:
-        if self._replanner.methods.can_anneal():
+        if self._replanner.methods.can_anneal(has_plan=True):
             return min(self._arms, key=lambda arm: arm.turn)
         self._cpsat.turn = self._recreate.turn = 0.0
         solver_pays = self._replanner.clock.now() > 1 and self._replanner.rng.random() < 0.05

@@ -49,7 +49,7 @@ def test_a_start_that_breaks_rules_and_lacks_links_is_mended(kernel):
 
 
 def test_a_plan_comes_without_the_compiled_kernel(monkeypatch):
-    monkeypatch.setattr(methods.Methods, "can_anneal", lambda self: False)
+    monkeypatch.setattr(methods.Methods, "can_anneal", lambda self, has_plan: False)
     problem = optimiser.load(generators.campus(60))
     assert optimiser.check(problem, search(problem, Settings(work_limit=20)).plan).ok
 
