@@ -26,7 +26,7 @@ def explain(problem: Problem, outcome: Outcome, *, deadline: float, seed: int, w
     """For an outcome without a plan. `deadline` is on `time.monotonic`; Ctrl-C keeps what is found so far."""
     if outcome.status != "infeasible":
         # On a very large problem, checking the miss could take longer than a short limit has left.
-        in_time = time.monotonic() + CHECK_S_PER_LINK * len(problem.links) < deadline + _LATE_S
+        in_time = CHECK_S_PER_LINK * len(problem.links) < max(deadline - time.monotonic(), 0) + _LATE_S
         violations = (
             check(problem, outcome.nearest_miss).violations if outcome.nearest_miss and in_time else ()
         )
