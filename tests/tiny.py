@@ -103,6 +103,34 @@ def corridor(seed, aggregation):
     }
 
 
+def scattered(seed, aggregation):
+    """Two to five links between two roofs whose few mounts lie anyhow."""
+    rng = random.Random(seed)
+    count, length_m = rng.choice([2, 3, 3, 4, 4, 5]), rng.choice([60, 150, 300])
+    reach_m = length_m * count / rng.choice([450, 700])
+    sites = {
+        name: {
+            "mounts": [
+                {"point": [middle + rng.uniform(-reach_m, reach_m) for middle in (east, 0, 20)]}
+                for _ in range(max(count + 1, 5))
+            ]
+        }
+        for name, east in (("west", 0), ("east", length_m))
+    }
+    varied = rng.random() < 0.5
+    data = {
+        "aggregation": aggregation,
+        "channels": cwdm(rng.choice([1, 2, 2, 3] if count < 5 else [1, 1, 2])),
+        "equipment": _equipment(rng),
+        "sites": sites,
+        "links": [_link(rng, number, ("west", "east"), varied) for number in range(count)],
+    }
+    if len(data["channels"]) > 1 and varied:
+        data |= rng.choice([{}, {"different_channels": [["L0", "L1"]]}])
+        data["equipment"]["two"] |= rng.choice([{}, {"channels": [["c1", "c2"]]}])
+    return data
+
+
 def racks(seed, aggregation):
     """Six pinned links side by side, with only their channels to choose."""
     rng = random.Random(seed)
@@ -121,6 +149,8 @@ def racks(seed, aggregation):
 
 
 def mounts(data, site):
+    if "point" in data["sites"][site]["mounts"][0]:
+        return [tuple(mount["point"]) for mount in data["sites"][site]["mounts"]]
     given = data["sites"][site]["mounts"][0]["rail"]
     length_m = math.dist(given["from"], given["to"])
     steps = [number * given["step_m"] / length_m for number in range(int(length_m / given["step_m"]) + 1)]
@@ -244,15 +274,16 @@ def _values(data, plan):
         if today.get("movable"):
             moves += sum(math.dist(link[key], today[key]) > 1e-3 for key in ("from_position", "to_position"))
             moves += link["channel"] != today["channel"]
-    spreads = [
-        max((math.dist(*pair) for pair in combinations(places, 2)), default=0)
+    spreads = {
+        site: max((math.dist(*pair) for pair in combinations(places, 2)), default=0)
         for site, places in on_site.items()
         if site
-    ]
+    }
     channels = len(set().union(*map(_channels, plan)))
     return {
-        "separation": sum(spreads),
-        "max_separation": max(spreads, default=0),
+        "spreads": spreads,
+        "separation": sum(spreads.values()),
+        "max_separation": max(spreads.values(), default=0),
         "channels": channels,
         "moves": moves,
     }

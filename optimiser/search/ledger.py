@@ -5,6 +5,7 @@ Each entry comes from a relaxation of the whole problem, never from a sample of 
 
 import threading
 from collections import defaultdict
+from collections.abc import Collection
 
 import numpy as np
 
@@ -63,6 +64,14 @@ class Ledger:
             self._cuts[part][weights] = max(self._cuts[part].get(weights, 0.0), floor)
             self._stale.add(part)
 
+    def raise_total(self, part: int, cuts: dict[Weights, float]) -> None:
+        """Add up these cuts with the part's own. They are not kept, as so many would slow every review."""
+        with self._lock:
+            kept, site_floor = dict(self._cuts[part]), self.site_floor.copy()
+        total = self._least_total(part, [*kept.items(), *cuts.items()], site_floor)
+        with self._lock:
+            self._floors["separation"][part] = max(self._floors["separation"][part], total)
+
     def part_bounds(self, name: ObjectiveName) -> Floats:
         """A bound for each independent part."""
         with self._lock:
@@ -70,8 +79,10 @@ class Ledger:
                 floors = self._floors[name]
                 np.maximum(floors, np.bincount(self.site_part, self.site_floor, len(floors)), out=floors)
                 for part in sorted(self._stale):
-                    if self._cuts.get(part):
-                        floors[part] = max(floors[part], self._least_total(part))
+                    if cuts := self._cuts.get(part):
+                        floors[part] = max(
+                            floors[part], self._least_total(part, cuts.items(), self.site_floor)
+                        )
                 self._stale.clear()
             return self._floors[name].copy()
 
@@ -84,18 +95,17 @@ class Ledger:
                 max(parts.sum() if name in SUMS else parts.max(initial=0), self._whole[name], by_sites)
             )
 
-    def _least_total(self, part: int) -> float:
+    def _least_total(self, part: int, cuts: Collection[tuple[Weights, float]], site_floor: Floats) -> float:
         """The least sum of spreads that meets a part's floors and overlapping cuts: a linear programme."""
         from ortools.linear_solver import pywraplp
 
         solver = pywraplp.Solver.CreateSolver("GLOP")
-        cuts = self._cuts[part]
-        sites = sorted({site for weights in cuts for site, _ in weights})
-        spread = {site: solver.NumVar(self.site_floor[site], solver.infinity(), "") for site in sites}
-        for weights, floor in cuts.items():
+        sites = sorted({site for weights, _ in cuts for site, _ in weights})
+        spread = {site: solver.NumVar(site_floor[site], solver.infinity(), "") for site in sites}
+        for weights, floor in cuts:
             solver.Add(sum(weight * spread[site] for site, weight in weights) >= floor)
         solver.Minimize(sum(spread.values()))
         if solver.Solve() != solver.OPTIMAL:
             return 0.0
-        others = self.site_floor[self.site_part == part].sum() - self.site_floor[sites].sum()
+        others = site_floor[self.site_part == part].sum() - site_floor[sites].sum()
         return float(solver.Objective().Value() + others)

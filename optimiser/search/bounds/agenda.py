@@ -12,6 +12,7 @@ from optimiser.search.bounds.corridors import PROVABLE_LINKS, corridor_bounds
 from optimiser.search.bounds.exact import solve_parts, solve_subsets
 from optimiser.search.bounds.moves import move_bounds
 from optimiser.search.bounds.obvious import obvious_bounds
+from optimiser.search.bounds.site_pairs import site_pair_bounds
 from optimiser.search.bounds.sites import site_bounds
 from optimiser.search.bounds.steps import Steps
 
@@ -44,6 +45,8 @@ class Agenda:
         ]
         if spreads:
             proofs.append((site_bounds(board), 0.3))
+        if name in ("separation", "max_separation"):
+            proofs.append((site_pair_bounds(board), 0.3))
         if name == "channels" or name is None:
             proofs.append((channel_bounds(board, rng), 0.4))
         if name == "moves":

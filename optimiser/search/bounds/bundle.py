@@ -1,41 +1,13 @@
-"""Links between the same two rails, as tables over their offsets that never overstate the harm."""
-
-from collections.abc import Hashable
-from dataclasses import dataclass
-from itertools import product
+"""Links between the same two sites, and their tables where both sites are rails."""
 
 import numpy as np
 
-from optimiser.arrays import Bools, Floats, Ints, groups, norm
-from optimiser.conflicts.effects import crosstalk
-from optimiser.conflicts.pairs import alike
+from optimiser.arrays import Ints, groups, norm
 from optimiser.conflicts.space import Space
-from optimiser.geometry.room import ROOM_TOLERANCE_M, room_needed_m
-from optimiser.physics.crosstalk import Sight
 from optimiser.search.bounds.lattice import Lattice, Offsets
+from optimiser.search.bounds.meetings import Meetings, reach_rad
 from optimiser.search.clock import Clock
 from optimiser.search.rules import Rules
-
-# A receiver's limit in the tables' units. Shares are rounded down.
-LIMIT = 256
-# Offsets are tabulated out to where the beam or the acceptance has fallen this far.
-_FAINT = 1e-10
-
-
-@dataclass(frozen=True)
-class Variant:
-    """A group of identical links on one tuning, or with `tuning` −1 on whichever all the others have."""
-
-    group: int
-    tuning: int
-
-
-@dataclass(frozen=True)
-class Meeting:
-    """Tables over the ranks at the two ends. `shares[link][end]` is what each receiver suffers."""
-
-    forbidden: Bools
-    shares: Ints
 
 
 def bundles(space: Space) -> list[Ints]:
@@ -49,22 +21,14 @@ def bundles(space: Space) -> list[Ints]:
     return sorted(found, key=len, reverse=True)
 
 
-class Bundle:
-    """End 0 is the site of the first link's `from`; a link that runs the other way is `flipped`."""
+class Bundle(Meetings):
+    """Links between two lattices, ranked by their offsets in columns and rows."""
 
     def __init__(
         self, space: Space, links: Ints, rules: Rules, lattices: list[Lattice], offsets: list[Offsets]
     ) -> None:
-        self.space, self.links, self.rules, self.lattices, self.offsets = (
-            space,
-            links,
-            rules,
-            lattices,
-            offsets,
-        )
-        self.groups = alike(space, links)
-        self._rivals = {frozenset(pair) for pair in space.rivals.tolist()}
-        self._shares: dict[Hashable, Ints] = {}
+        super().__init__(space, links, rules, offsets)
+        self.lattices, self.offsets = lattices, offsets
 
     @classmethod
     def build(cls, space: Space, links: Ints, rules: Rules, clock: Clock) -> "Bundle | None":
@@ -73,13 +37,10 @@ class Bundle:
         lattices = [lattice for end in mounts if (lattice := Lattice.fit(space.points, end))]
         if len(lattices) < 2:
             return None
-        kinds = [space.optics[kind] for kind in np.unique(space.kind[links])]
-        reach_rad = (
-            max(max(kind.beam_reach_mrad(_FAINT), kind.acceptance_reach_mrad(_FAINT)) for kind in kinds)
-            / 1000
-        )
         length_m = float(norm(space.points[mounts[0][0]] - space.points[mounts[1][0]]))
-        reach_m = max(reach_rad * length_m, float(space.housing_m[links].max())) + 4 * space.error_m
+        reach_m = (
+            max(reach_rad(space, links) * length_m, float(space.housing_m[links].max())) + 4 * space.error_m
+        )
         offsets = []
         for lattice, far in zip(lattices, mounts[::-1], strict=True):
             line = space.points[far].mean(axis=0) - space.points[lattice.mount[lattice.mount >= 0]].mean(
@@ -96,63 +57,3 @@ class Bundle:
                 return None
             offsets.append(measured)
         return cls(space, links, rules, lattices, offsets)
-
-    def flipped(self, link: int) -> int:
-        return int(self.space.site[2 * link] != self.space.site[2 * self.links[0]])
-
-    def variants(self, one_tuning: bool) -> list[Variant]:
-        """What a link of the bundle can be."""
-        menus = [[-1] if one_tuning else self.space.tunings[members[0]].tolist() for members in self.groups]
-        return [Variant(group, tuning) for group, menu in enumerate(menus) for tuning in menu]
-
-    def meeting(self, first: Variant, second: Variant) -> Meeting:
-        """The least that two links of these variants do to each other."""
-        space = self.space
-        ours, theirs = int(self.groups[first.group][0]), int(self.groups[second.group][0])
-        tunings = [(first.tuning, second.tuning)]
-        if first.tuning < 0:
-            tunings = [
-                (tuning, tuning)
-                for tuning in np.intersect1d(space.tunings[ours], space.tunings[theirs]).tolist()
-            ]
-        if frozenset((ours, theirs)) in self._rivals:
-            tunings = [
-                pair for pair in tunings if not ({*space.sends[pair[0]]} & {*space.sends[pair[1]]}) - {-1}
-            ]
-        # The last rank at each end stands for any greater offset.
-        shape = [len(offsets.most_angle_rad) + 1 for offsets in self.offsets]
-        shares = np.full((2, 2, *shape), LIMIT + 1)
-        for (our_tuning, their_tuning), end in product(tunings, (0, 1)):
-            sides = ((ours, our_tuning, theirs, their_tuning), (theirs, their_tuning, ours, our_tuning))
-            for side, arguments in enumerate(sides):
-                np.minimum(shares[side, end], self._share(end, *arguments), out=shares[side, end])
-        forbidden: Bools = shares.max(axis=(0, 1)) > LIMIT
-        housings_m, apertures_m = space.housing_m[[ours, theirs]], space.aperture_m[[theirs, ours]]
-        apart_m = room_needed_m(housings_m[0], housings_m[1], space.error_m) - ROOM_TOLERANCE_M
-        clear_m = room_needed_m(housings_m, apertures_m, space.error_m).min() - ROOM_TOLERANCE_M
-        for end, offsets in enumerate(self.offsets):
-            cramped = (offsets.most_distance_m < apart_m) | (offsets.most_clearance_m < clear_m)
-            np.moveaxis(forbidden, end, 0)[:-1][cramped] = True
-        return Meeting(forbidden, np.minimum(shares, LIMIT))
-
-    def _share(self, end: int, wanted: int, tuning: int, interferer: int, other_tuning: int) -> Ints:
-        """At the wanted link's receiver on this end, from the interferer's transmitter on the other."""
-        space = self.space
-        heard = space.sends[tuning, (1 - end) ^ self.flipped(wanted)]
-        sent = space.sends[other_tuning, (1 - end) ^ self.flipped(interferer)]
-        kind = space.kind[wanted]
-        spectrum = (
-            space.in_band[kind, heard, sent],
-            space.filter_ratio[kind, heard, sent],
-            min(heard, sent) < 0,
-        )
-        key = (end, wanted, space.kind[interferer], spectrum)
-        if key not in self._shares:
-            here, there = self.offsets[end], self.offsets[1 - end]
-            # θ is set by the offset at the receivers' end; φ and the ratio of lengths by that at the other.
-            seen = Sight(here.most_angle_rad[:, None], there.most_angle_rad, there.least_nearness, np.ones(1))
-            share: Floats = crosstalk(space, np.array(wanted), heard, np.array(interferer), sent, seen)[2]
-            units = np.minimum(share / self.rules.proof_limit[wanted], 2) * LIMIT * (1 - 1e-9)
-            table = np.pad(np.where(units > LIMIT, LIMIT + 1, units).astype(np.int64), (0, 1))
-            self._shares[key] = table.T if end else table
-        return self._shares[key]

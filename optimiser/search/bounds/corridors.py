@@ -4,19 +4,13 @@ import math
 from collections import deque
 from collections.abc import Generator
 from itertools import count
-from typing import TYPE_CHECKING
-
-import numpy as np
 
 from optimiser.arrays import Ints
 from optimiser.search.board import Board
 from optimiser.search.bounds.bundle import Bundle, bundles
+from optimiser.search.bounds.meetings import MOST_VARIANTS, tuning_count
 from optimiser.search.bounds.steps import WAIT, Steps
 
-if TYPE_CHECKING:
-    pass
-
-_MOST_VARIANTS = 24
 # Past about this many links, CP-SAT bounds a corridor but seldom finishes it.
 PROVABLE_LINKS = 9
 
@@ -46,19 +40,16 @@ def _ladders(board: Board, links: Ints) -> Generator[bool, None, None]:
     if whole and board.best is not None and not board.is_open(part):
         return
     bundle = Bundle.build(board.space, links, board.rules_for(links), board.clock)
-    if bundle is None or len(bundle.groups) > _MOST_VARIANTS:
+    if bundle is None or len(bundle.groups) > MOST_VARIANTS:
         return
     from optimiser.search.bounds.ladder import Ladder
     from optimiser.search.cpsat.corridor import Cast
 
     ladders = []
-    tunings = len(np.unique(np.concatenate([board.space.tunings[link] for link in links])))
-    if board.space.channels_interchangeable:
-        tunings = min(tunings, bundle.rules.most_channels)
     # However the links are tuned, this many share one tuning.
-    crowd = math.ceil(len(links) / tunings)
+    crowd = math.ceil(len(links) / tuning_count(board.space, links, bundle.rules))
     casts: list[tuple[Cast, int]] = [(Cast(bundle, one_tuning=True), crowd)] if 1 < crowd < len(links) else []
-    if len(bundle.variants(one_tuning=False)) <= _MOST_VARIANTS:
+    if len(bundle.variants(one_tuning=False)) <= MOST_VARIANTS:
         casts.append((Cast(bundle, one_tuning=False), len(links)))
     for cast, size in casts:
         floors_m: dict[int, float] = {}

@@ -7,6 +7,7 @@ import numpy as np
 from optimiser.arrays import Floats, Ints, norm
 from optimiser.geometry.room import distance_to_segment_m
 from optimiser.physics.crosstalk import NEAREST_M, least_angle
+from optimiser.search.bounds.meetings import Ranks
 from optimiser.search.clock import Clock
 
 _MOST_ROWS, _MOST_MOUNTS, _MOST_RANKS, _MOST_TRIPLES = 4, 1500, 40, 3e7
@@ -55,18 +56,10 @@ class Lattice:
 
 
 @dataclass(frozen=True)
-class Offsets:
-    """Two terminals of one end are *within rank k* when at most `columns[gap, k]` columns apart.
-
-    The other arrays hold the best case over every such pair of mounts and every far mount.
-    """
+class Offsets(Ranks):
+    """Two terminals of one end are *within rank k* when at most `columns[gap, k]` columns apart."""
 
     columns: Ints
-    most_angle_rad: Floats
-    least_nearness: Floats
-    most_distance_m: Floats
-    # From one terminal to the other's beam, for whichever of the two is nearer.
-    most_clearance_m: Floats
 
     @classmethod
     def measure(
@@ -104,4 +97,4 @@ class Offsets:
             clock.pairs_judged(angle.size // 3)
         angle, farness, distance_m, clearance_m = np.maximum.accumulate(best, axis=1)
         columns = (lattice.least_m[:, :, None] <= levels_m).sum(axis=1) - 1
-        return cls(columns, angle, 1 / farness, distance_m, clearance_m)
+        return cls(angle, 1 / farness, distance_m, clearance_m, columns)

@@ -13,7 +13,8 @@ from ortools.sat.python import cp_model
 
 from optimiser.arrays import Bools, Ints
 from optimiser.model.problem import ObjectiveName
-from optimiser.search.bounds.bundle import LIMIT, Bundle, Meeting, Variant
+from optimiser.search.bounds.bundle import Bundle
+from optimiser.search.bounds.meetings import LIMIT, Meeting, Variant
 from optimiser.search.cpsat.solver import METRE, hold_caps, whole_metres
 
 _Literal = cp_model.LiteralT
