@@ -10,15 +10,19 @@ from optimiser.search.clock import Clock
 _MOST_PLACES, _MOST_NEAREST = 6000, 400
 
 
+def least_gap_m(space: Space, links: Ints) -> float:
+    """How far apart any two terminals of different ones of these links must stand."""
+    least_m = float(space.housing_m[links].min())
+    return max(float(room_needed_m(least_m, least_m, space.error_m)) - ROOM_TOLERANCE_M, 0.0)
+
+
 def site_places(space: Space, site: int) -> tuple[Ints, float]:
     """Every mount that some terminal of the site can use, and a gap that any two of them must keep."""
     terminals = space.site_terminals[site]
     places = np.unique(np.concatenate([space.mounts(terminal) for terminal in terminals.tolist()]))
-    least_m = float(space.housing_m[terminals // 2].min())
-    gap_m = float(room_needed_m(least_m, least_m, space.error_m)) - ROOM_TOLERANCE_M
     # The two ends of one link need no room from each other.
     one_link = len(np.unique(terminals // 2)) < len(terminals)
-    return places[~space.visibility.buried[places]], 0.0 if one_link else max(gap_m, 0.0)
+    return places[~space.visibility.buried[places]], 0.0 if one_link else least_gap_m(space, terminals // 2)
 
 
 def distances_m(points: Floats) -> Floats:

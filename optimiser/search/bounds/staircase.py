@@ -11,8 +11,8 @@ import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, norm
 from optimiser.conflicts.space import Space
-from optimiser.geometry.room import ROOM_TOLERANCE_M, room_needed_m
 from optimiser.search.bounds.dominance import Dominance
+from optimiser.search.bounds.housings import least_gap_m
 from optimiser.search.bounds.huddles import RANKS, End, Huddles
 from optimiser.search.bounds.meetings import MOST_VARIANTS, Meetings, Ranks, reach_rad, tuning_count
 from optimiser.search.clock import Clock
@@ -47,8 +47,7 @@ def staircase(
     shortest_m = float(norm(near[:, None] - far).min())
     if shortest_m < _SHORTEST_M:
         return None
-    size, housing_m = min(len(links), _MOST_LINKS), float(space.housing_m[links].min())
-    gap_m = float(room_needed_m(housing_m, housing_m, space.error_m)) - ROOM_TOLERANCE_M
+    size, gap_m = min(len(links), _MOST_LINKS), least_gap_m(space, links)
     ends = End(near, far, gap_m), End(far, near, gap_m)
     caps_m = np.array([ends[end].affordable_m(float(wanted_m[end]), size, most_huddles) for end in (0, 1)])
     clock.charge(2e-3 + 4e-8 * (len(near) + len(far)) ** 2)
