@@ -6,17 +6,14 @@ The names in `__all__` are the public API. Every submodule is private and may ch
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from optimiser.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from optimiser.checker.judge import check
     from optimiser.conflicts.graph import conflict_graph
     from optimiser.errors import Fault, InputError
-    from optimiser.model.changes import Change
-    from optimiser.model.explanation import Clash, Explanation, Remedy
-    from optimiser.model.outcome import Objective
-    from optimiser.model.plan import Placement, Plan
+    from optimiser.model.plan import Objective, Placement, Plan
     from optimiser.model.problem import Problem
-    from optimiser.model.result import Result
-    from optimiser.model.verdict import Interferer, Receiver, Verdict, Violation
     from optimiser.output.export.formats import export
     from optimiser.output.figures.files import figure
     from optimiser.output.report.page import report
@@ -29,32 +26,34 @@ if TYPE_CHECKING:
     from optimiser.queries.tradeoff import Tradeoff, tradeoff
     from optimiser.readers.plan import load_plan
     from optimiser.readers.problem import load
-
-__version__ = "0.1.0"
+    from optimiser.results.changes import Change
+    from optimiser.results.explanation import Clash, Explanation, Remedy
+    from optimiser.results.result import Result
+    from optimiser.results.verdict import Interferer, Receiver, Verdict, Violation
 
 # Loaded on first use, so that `--help` and quick queries do not pay for the solver.
 _HOMES = {
     "Capacity": "queries.capacity",
-    "Change": "model.changes",
-    "Clash": "model.explanation",
-    "Explanation": "model.explanation",
+    "Change": "results.changes",
+    "Clash": "results.explanation",
+    "Explanation": "results.explanation",
     "Fault": "errors",
     "InputError": "errors",
-    "Interferer": "model.verdict",
+    "Interferer": "results.verdict",
     "Mend": "queries.mend",
-    "Objective": "model.outcome",
+    "Objective": "model.plan",
     "Placement": "model.plan",
     "Plan": "model.plan",
     "Problem": "model.problem",
-    "Receiver": "model.verdict",
-    "Remedy": "model.explanation",
-    "Result": "model.result",
+    "Receiver": "results.verdict",
+    "Remedy": "results.explanation",
+    "Result": "results.result",
     "Separation": "queries.separation",
     "Sweep": "queries.sweep",
     "Tolerance": "queries.tolerance",
     "Tradeoff": "queries.tradeoff",
-    "Verdict": "model.verdict",
-    "Violation": "model.verdict",
+    "Verdict": "results.verdict",
+    "Violation": "results.verdict",
     "capacity": "queries.capacity",
     "check": "checker.judge",
     "conflict_graph": "conflicts.graph",

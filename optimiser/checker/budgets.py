@@ -7,12 +7,12 @@ from functools import cache
 import numpy as np
 
 from optimiser.arrays import Floats, Ints, norm
-from optimiser.checker.layout import DIRECTIONS, Beams, Layout
+from optimiser.checker.plan_arrays import DIRECTIONS, Beams, PlanArrays
 from optimiser.checker.terms import Terms
-from optimiser.model.verdict import Interferer, Receiver, Violation
-from optimiser.model.wording import some_of, thousandths_up
 from optimiser.physics.optics import rayleigh_distance_m
 from optimiser.physics.penalty import allowed_crosstalk, penalty_db
+from optimiser.results.verdict import Interferer, Receiver, Violation
+from optimiser.wording import some_of, thousandths_up
 
 MOST_LISTED = 10
 # An interferer other than the worst is listed when it takes this part of the budget.
@@ -22,12 +22,12 @@ LISTED_FROM = 1e-3
 class Tally:
     """Adds up the shares of each receiver's eye, batch by batch."""
 
-    def __init__(self, layout: Layout, beams: Beams) -> None:
-        self._layout, self._beams = layout, beams
-        self._cumulative = layout.problem.aggregation == "cumulative"
+    def __init__(self, arrays: PlanArrays, beams: Beams) -> None:
+        self._arrays, self._beams = arrays, beams
+        self._cumulative = arrays.problem.aggregation == "cumulative"
         self._total, self._worst, self._from_pins = np.zeros((3, len(beams)))
         self._listed: list[list[Interferer]] = [[] for _ in range(len(beams))]
-        self._names = [layout.name(link) for link in beams.link.tolist()]
+        self._names = [arrays.name(link) for link in beams.link.tolist()]
         self._directions = [DIRECTIONS[reverse] for reverse in beams.reverse.tolist()]
         self._allowed_db = cache(self._allowed_crosstalk_db)
 
@@ -94,7 +94,7 @@ class Tally:
         """Every receiver, in the problem's order."""
         beams = self._beams
         judged = self._total if self._cumulative else self._worst
-        channels = list(self._layout.problem.channels)
+        channels = list(self._arrays.problem.channels)
         lengths_m = norm(beams.receiver - beams.transmitter)
         worst_db, total_db = penalty_db(self._worst), penalty_db(self._total)
         margins_db = beams.budget_db - penalty_db(judged)

@@ -3,17 +3,17 @@
 import dataclasses
 
 from optimiser.checker.budgets import Tally
-from optimiser.checker.caveats import Caveats
 from optimiser.checker.choices import channel_violations, group_violations, position_violations
-from optimiser.checker.layout import beams_of, lay_out
+from optimiser.checker.clearances import room_violations, sight_violations
+from optimiser.checker.model_warnings import ModelWarnings
+from optimiser.checker.pair_selection import pair_batches
+from optimiser.checker.plan_arrays import beams_of, plan_arrays
 from optimiser.checker.resolve import plan_of
-from optimiser.checker.screening import pair_batches
-from optimiser.checker.space import room_violations, sight_violations
 from optimiser.checker.terms import geometry, work_out
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
-from optimiser.model.result import Result
-from optimiser.model.verdict import Verdict, Violation
+from optimiser.results.result import Result
+from optimiser.results.verdict import Verdict, Violation
 
 __all__ = ["check", "plan_of"]
 
@@ -33,28 +33,28 @@ def check(problem: Problem, plan: Plan | Result | None = None) -> Verdict:
     such as one that leaves a link out.
     """
     plan = plan_of(problem, plan)
-    layout = lay_out(problem, plan)
-    beams = beams_of(layout)
-    tally, caveats = Tally(layout, beams), Caveats(layout, beams)
+    arrays = plan_arrays(problem, plan)
+    beams = beams_of(arrays)
+    tally, model_warnings = Tally(arrays, beams), ModelWarnings(arrays, beams)
     for wanted, interferer in pair_batches(beams):
         terms = work_out(beams, wanted, interferer, geometry(beams, wanted, interferer))
         tally.add(terms)
-        caveats.add(terms)
+        model_warnings.add(terms)
     receivers = tally.receivers()
     violations = (
         *tally.violations(receivers),
-        *sight_violations(layout),
-        *room_violations(layout),
-        *group_violations(layout),
-        *channel_violations(layout),
-        *position_violations(layout),
+        *sight_violations(arrays),
+        *room_violations(arrays),
+        *group_violations(arrays),
+        *channel_violations(arrays),
+        *position_violations(arrays),
     )
     stale = [STALE_PLAN] if plan.problem_hash and plan.problem_hash != problem.fingerprint() else []
     return Verdict(
         ok=not violations,
         receivers=receivers,
         violations=tuple(map(_noting_pins, violations)),
-        warnings=(*problem.warnings, *stale, *caveats.warnings()),
+        warnings=(*problem.warnings, *stale, *model_warnings.warnings()),
     )
 
 

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 
 from optimiser.errors import Fault, InputError
 from optimiser.geometry.room import ROOM_TOLERANCE_M
-from optimiser.model.base import Position
 from optimiser.model.choices import channel_choices, site_points
+from optimiser.model.definition import Link
+from optimiser.model.fields.base import Position
 from optimiser.model.plan import Placement, Plan
-from optimiser.model.problem import Link, Problem, require_problem
-from optimiser.model.result import Result
-from optimiser.model.wording import some_of
+from optimiser.model.problem import Problem, require_problem
+from optimiser.results.result import Result
+from optimiser.wording import some_of
 
 # Far beyond any map, and far inside what floating point can square.
 _FARTHEST_M = 1e9

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, groups
-from optimiser.checker.layout import Beams
+from optimiser.checker.plan_arrays import Beams
 from optimiser.physics.crosstalk import Sight, coupling, sight
 from optimiser.physics.penalty import eye_share
 from optimiser.physics.spectrum import overlap

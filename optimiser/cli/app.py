@@ -8,11 +8,11 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from optimiser import __version__
-from optimiser.cli import check, documents, questions, solve, spacing, starters
+from optimiser.cli.commands import check, documents, questions, solve, spacing, starters
 from optimiser.cli.common import ExitCode, print_text, run
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_FAULTS_SHOWN
+from optimiser.version import __version__
 
 _HELP = "Plan free-space optical links that share rooftops, to ITU-T G.640."
 _EPILOG = """\b
@@ -57,7 +57,7 @@ def _with_flag(fault: Fault, flags: Mapping[str, str]) -> Fault:
 def _show_faults(faults: Sequence[Fault]) -> None:
     from rich.text import Text
 
-    from optimiser.output.terminal.console import make_console, plain
+    from optimiser.output.console.streams import make_console, plain
 
     console = make_console(stderr=True)
     for fault in faults[:MAX_FAULTS_SHOWN]:

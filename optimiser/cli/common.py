@@ -18,7 +18,7 @@ import typer
 from optimiser.output.json_text import json_text
 
 if TYPE_CHECKING:
-    from optimiser.model.outcome import Status
+    from optimiser.model.plan import Status
     from optimiser.model.problem import Problem
 
 
@@ -66,14 +66,14 @@ WorkersOption = Annotated[
 
 
 @dataclass
-class _Run:
+class _Invocation:
     """The command now running: when it started, on `time.monotonic`, and the warnings it has printed."""
 
     started: float = field(default_factory=time.monotonic)
     warned: set[str] = field(default_factory=set)
 
 
-run = _Run()
+run = _Invocation()
 
 
 def time_left(time_limit: float) -> float:
@@ -93,7 +93,7 @@ def load_problem(path: Path) -> Problem:
 def warn(*warnings: str) -> None:
     """Print on standard error the warnings that this command has not printed yet."""
     if fresh := [warning for warning in warnings if warning not in run.warned]:
-        from optimiser.output.terminal.console import show_warnings
+        from optimiser.output.console.streams import show_warnings
 
         run.warned.update(fresh)
         show_warnings(fresh)
@@ -110,6 +110,6 @@ def print_text(text: str) -> None:
         sys.stdout.write(text)
         sys.stdout.flush()
     except BrokenPipeError:
-        from optimiser.output.terminal.console import silence
+        from optimiser.output.console.streams import silence
 
         silence(sys.stdout)

@@ -8,7 +8,7 @@ import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, groups, norm
 from optimiser.conflicts import contacts
-from optimiser.conflicts.space import Candidates, Space
+from optimiser.conflicts.candidates import Candidates, CandidateSpace
 from optimiser.geometry.room import ROOM_TOLERANCE_M, distance_to_segment_m, room_needed_m
 from optimiser.physics.crosstalk import NEAREST_M, Sight, coupling, sight
 from optimiser.physics.penalty import eye_share
@@ -42,7 +42,7 @@ class Effects:
         return self.housing | self.blocked_beam | self.same_channel
 
 
-def effects(space: Space, first: Candidates, second: Candidates, ways: Ints | int) -> Effects:
+def effects(space: CandidateSpace, first: Candidates, second: Candidates, ways: Ints | int) -> Effects:
     """Judge each pair in the `ways` that it can meet. Everything broadcasts."""
     shape = np.broadcast_shapes(*(np.shape(column) for column in (*first.columns, *second.columns)))
     any_way = int(np.bitwise_or.reduce(ways, axis=None))
@@ -71,7 +71,7 @@ def effects(space: Space, first: Candidates, second: Candidates, ways: Ints | in
     return Effects(shares, housing, blocked_beam, same_channel)
 
 
-def leaks(space: Space, first: Candidates, second: Candidates, ways: int) -> Iterator[Leak]:
+def leaks(space: CandidateSpace, first: Candidates, second: Candidates, ways: int) -> Iterator[Leak]:
     """The crosstalk both ways between each two terminals that can face each other."""
     ours, theirs = _ends(space, first), _ends(space, second)
     for end, other_end in product((0, 1), repeat=2):
@@ -88,7 +88,7 @@ def leaks(space: Space, first: Candidates, second: Candidates, ways: int) -> Ite
 
 
 def crosstalk(
-    space: Space, wanted: Ints, heard: Ints, interferer: Ints, sent: Ints, seen: Sight
+    space: CandidateSpace, wanted: Ints, heard: Ints, interferer: Ints, sent: Ints, seen: Sight
 ) -> tuple[Floats, Bools, Floats]:
     """Crosstalk, case and share of the eye, for links that hear and send on these channels."""
     kind = space.kind[wanted]
@@ -104,7 +104,13 @@ def crosstalk(
 
 
 def by_kinds(
-    space: Space, kind: Ints, other_kind: Ints, seen: Sight, loss_db: Floats, ratio: Floats, in_band: Bools
+    space: CandidateSpace,
+    kind: Ints,
+    other_kind: Ints,
+    seen: Sight,
+    loss_db: Floats,
+    ratio: Floats,
+    in_band: Bools,
 ) -> tuple[Floats, Bools, Floats]:
     """The physics takes one pair of equipment at a time, so mixed arrays are split up."""
     pairs = np.asarray(kind * len(space.optics) + other_kind)
@@ -126,5 +132,5 @@ def by_kinds(
     return leaked.reshape(shape), case_a.reshape(shape), share.reshape(shape)
 
 
-def _ends(space: Space, chosen: Candidates) -> tuple[Floats, Floats]:
+def _ends(space: CandidateSpace, chosen: Candidates) -> tuple[Floats, Floats]:
     return space.points[chosen.start], space.points[chosen.end]

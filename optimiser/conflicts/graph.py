@@ -9,16 +9,16 @@ import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, groups
 from optimiser.conflicts import contacts
+from optimiser.conflicts.candidates import Candidates, CandidateSpace
 from optimiser.conflicts.effects import effects, leaks
 from optimiser.conflicts.neighbours import Neighbours
 from optimiser.conflicts.pairs import Choice, interactions
 from optimiser.conflicts.screening import Envelope, screen
-from optimiser.conflicts.space import Candidates, Space
 from optimiser.errors import Fault, InputError
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem, require_problem
-from optimiser.model.result import Result
 from optimiser.physics.penalty import penalty_db, share_limit
+from optimiser.results.result import Result
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -56,7 +56,7 @@ def conflict_graph(
 
     if plan is not None:
         problem = _pinned(problem, plan)
-    space = Space(problem)
+    space = CandidateSpace(problem)
     neighbours, graph = screen(space), nx.Graph()
     if level == "candidate":
         _add_candidates(graph, space, neighbours)
@@ -83,11 +83,11 @@ def _pinned(problem: Problem, plan: Plan | Result) -> Problem:
     return problem.model_copy(update={"links": tuple(links), "buildings": ()})
 
 
-def _pair_counts(space: Space, neighbours: Neighbours) -> Floats:
+def _pair_counts(space: CandidateSpace, neighbours: Neighbours) -> Floats:
     return np.asarray(space.candidate_counts[neighbours.first] * space.candidate_counts[neighbours.second])
 
 
-def _add_candidates(graph: "nx.Graph", space: Space, neighbours: Neighbours) -> None:
+def _add_candidates(graph: "nx.Graph", space: CandidateSpace, neighbours: Neighbours) -> None:
     size = _pair_counts(space, neighbours).sum() + space.candidate_counts.sum()
     if size > _MOST_CANDIDATE_PAIRS:
         message = (
@@ -111,7 +111,7 @@ def _add_candidates(graph: "nx.Graph", space: Space, neighbours: Neighbours) -> 
     )
 
 
-def _link_edges(space: Space, neighbours: Neighbours) -> list[_Edge]:
+def _link_edges(space: CandidateSpace, neighbours: Neighbours) -> list[_Edge]:
     """Over all candidates, for the edges that have the fewest; by the screening's bound for the rest."""
     counts = _pair_counts(space, neighbours)
     order = np.argsort(counts, kind="stable")
@@ -165,7 +165,9 @@ class _Harm:
         }
 
 
-def _worst(space: Space, first: Candidates, second: Candidates, ways: Ints, owner: Ints) -> list[_Edge]:
+def _worst(
+    space: CandidateSpace, first: Candidates, second: Candidates, ways: Ints, owner: Ints
+) -> list[_Edge]:
     """One edge for each distinct owner, from the worst of its pairs of candidates."""
     if not len(owner):
         return []
@@ -181,7 +183,7 @@ def _worst(space: Space, first: Candidates, second: Candidates, ways: Ints, owne
     ]
 
 
-def _bounded(space: Space, neighbours: Neighbours) -> list[_Edge]:
+def _bounded(space: CandidateSpace, neighbours: Neighbours) -> list[_Edge]:
     if not len(neighbours):
         return []
     envelope, harm = Envelope(space), _Harm(len(neighbours), exact=False)

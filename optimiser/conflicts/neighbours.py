@@ -4,7 +4,7 @@ import numpy as np
 
 from optimiser.arrays import Ints, groups, members
 from optimiser.conflicts import contacts
-from optimiser.conflicts.space import Space
+from optimiser.conflicts.candidates import CandidateSpace
 
 
 class Neighbours:
@@ -36,7 +36,7 @@ class Neighbours:
         edges = self.edges_touching(links)
         return edges[np.isin(self.first[edges], links) & np.isin(self.second[edges], links)]
 
-    def bystanders(self, space: Space, links: Ints) -> Ints:
+    def bystanders(self, space: CandidateSpace, links: Ints) -> Ints:
         """The other links that these can meet, or share a site with."""
         edges = self.edges_touching(links)
         near = np.concatenate([self.first[edges], self.second[edges], space.links_on(space.sites_of(links))])
@@ -52,7 +52,7 @@ class Neighbours:
         """The ways of these edges, with the link taken as the first of each."""
         return np.where(self.first[edges] == link, self.ways[edges], contacts.mirrored(self.ways[edges]))
 
-    def parts(self, space: Space) -> list[Ints]:
+    def parts(self, space: CandidateSpace) -> list[Ints]:
         """Groups of links that neither meet nor share a site with any other group."""
         labels = np.arange(space.size)
         mates = [(terminals[:-1] // 2, terminals[1:] // 2) for terminals in space.site_terminals]

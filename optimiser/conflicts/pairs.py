@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints
+from optimiser.conflicts.candidates import Candidates, CandidateSpace
 from optimiser.conflicts.effects import effects
 from optimiser.conflicts.neighbours import Neighbours
 from optimiser.conflicts.screening import NEGLIGIBLE_SHARE
-from optimiser.conflicts.space import Candidates, Space
 
 _PAIRS_AT_ONCE = 1 << 15
 
@@ -35,7 +35,7 @@ class Interactions:
     clash: Bools
 
 
-def alike(space: Space, links: Ints) -> list[Ints]:
+def alike(space: CandidateSpace, links: Ints) -> list[Ints]:
     """The links in groups whose members can trade places."""
     found: dict[Hashable, list[int]] = {}
     for link in links.tolist():
@@ -57,7 +57,7 @@ def _group_edges(graph: Neighbours, members: list[Ints], edges: Ints) -> tuple[I
     return first[rows], second[rows], graph.ways[edges[rows]]
 
 
-def whole_size(space: Space, graph: Neighbours, links: Ints) -> float:
+def whole_size(space: CandidateSpace, graph: Neighbours, links: Ints) -> float:
     """How many pairs of candidates the links have, with a candidate itself counted as some pairs."""
     members = alike(space, links)
     counts = space.candidate_counts[[each[0] for each in members]]
@@ -65,13 +65,17 @@ def whole_size(space: Space, graph: Neighbours, links: Ints) -> float:
     return float((counts[first] * counts[second]).sum() + 50 * counts.sum())
 
 
-def whole_choices(space: Space, links: Ints) -> list[Choice]:
+def whole_choices(space: CandidateSpace, links: Ints) -> list[Choice]:
     """Every candidate of every one of the links."""
     return [Choice(members, space.candidates(int(members[0]))) for members in alike(space, links)]
 
 
 def interactions(
-    space: Space, graph: Neighbours, choices: list[Choice], edges: Ints, on_batch: Callable[[int], None]
+    space: CandidateSpace,
+    graph: Neighbours,
+    choices: list[Choice],
+    edges: Ints,
+    on_batch: Callable[[int], None],
 ) -> Interactions:
     """Judge every pair of candidates across these edges. `on_batch` is told of each batch's size."""
     candidates = Candidates.joined([choice.candidates for choice in choices])

@@ -6,10 +6,10 @@ import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, angle_between, norm
 from optimiser.conflicts import contacts
+from optimiser.conflicts.candidates import CandidateSpace
 from optimiser.conflicts.cones import Cones, facing_pairs, half_angle_rad, least_angles
 from optimiser.conflicts.effects import by_kinds
 from optimiser.conflicts.neighbours import Neighbours
-from optimiser.conflicts.space import Space
 from optimiser.geometry.room import distance_to_segment_m, points_near_segments, room_needed_m
 from optimiser.physics.crosstalk import MOST_FOG_DB, NEAREST_M, Sight, sight
 
@@ -20,7 +20,7 @@ _ALL_PAIRS_UP_TO = 100
 _Contacts = tuple[Ints, Ints, Ints]
 
 
-def screen(space: Space, checkpoint: Callable[[], None] = lambda: None) -> Neighbours:
+def screen(space: CandidateSpace, checkpoint: Callable[[], None] = lambda: None) -> Neighbours:
     """Every pair of links that some of their candidates could bring into contact."""
     found = [(space.rivals[:, 0], space.rivals[:, 1], np.full(len(space.rivals), contacts.RIVALS))]
     if space.size > 1:
@@ -35,7 +35,7 @@ def screen(space: Space, checkpoint: Callable[[], None] = lambda: None) -> Neigh
 class Envelope:
     """Bounds on where each terminal can stand and aim."""
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: CandidateSpace) -> None:
         self._space = space
         balls: dict[tuple[int, int], tuple[float, ...]] = {}
         for terminal in range(2 * space.size):

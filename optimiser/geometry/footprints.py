@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from optimiser.arrays import Floats
 
-Shape = Any
+Geometry = Any
 """A shapely geometry."""
-Shapes = NDArray[np.object_]
+Geometries = NDArray[np.object_]
 Corners = Sequence[Sequence[float]] | Floats
 
 # Right angles stay square, which keeps the walls few; sharper corners are cut this many margins out.
@@ -21,7 +21,7 @@ _ROUNDING_M = 1e-8
 _SPECK_M2 = 1e-8
 
 
-def footprint(outline: Corners, holes: Sequence[Corners] = ()) -> Shape:
+def footprint(outline: Corners, holes: Sequence[Corners] = ()) -> Geometry:
     """The area inside an outline and outside its holes. A ring that crosses itself keeps all it encloses."""
     if len(outline) < 3:
         return shapely.Polygon()
@@ -32,22 +32,22 @@ def footprint(outline: Corners, holes: Sequence[Corners] = ()) -> Shape:
     return shapely.difference(_enclosed(outline), shapely.union_all([_enclosed(hole) for hole in holes]))
 
 
-def _enclosed(ring: Corners) -> Shape:
+def _enclosed(ring: Corners) -> Geometry:
     # make_valid would leave out what a ring winds round twice, and a line of sight would pass through there.
     edges = shapely.get_parts(shapely.union_all(shapely.LineString([*ring, ring[0]])))
     return shapely.union_all(shapely.get_parts(shapely.polygonize(edges)))
 
 
-def polygons(shape: Shape) -> list[Shape]:
+def polygons(shape: Geometry) -> list[Geometry]:
     """The separate areas of a shape, without the specks that rounding leaves."""
     return [part for part in shapely.get_parts(shape) if part.area > _SPECK_M2]
 
 
-def _offset(shapes: Shapes, distance_m: float) -> Shapes:
+def _offset(shapes: Geometries, distance_m: float) -> Geometries:
     return np.asarray(shapely.buffer(shapes, distance_m, join_style="mitre", mitre_limit=_MITRE_LIMIT))
 
 
-def grown(shapes: Shapes, margin_m: float) -> Shapes:
+def grown(shapes: Geometries, margin_m: float) -> Geometries:
     """Shapes that hold every point within the margin of the given ones."""
     result = shapes.copy()
     short = np.flatnonzero(~shapely.is_empty(shapes))
@@ -60,14 +60,14 @@ def grown(shapes: Shapes, margin_m: float) -> Shapes:
     return result
 
 
-def pared(shapes: Shapes, skin_m: float) -> Shapes:
+def pared(shapes: Geometries, skin_m: float) -> Geometries:
     """The shapes without a very thin skin. One that GEOS would take more from stays whole."""
     result = _offset(shapes, -skin_m)
     intact = shapely.area(shapes) - shapely.area(result) <= 2 * skin_m * shapely.length(shapes)
     return np.where(intact, result, shapes)
 
 
-def edges(shapes: Shapes) -> tuple[Floats, NDArray[np.intp]]:
+def edges(shapes: Geometries) -> tuple[Floats, NDArray[np.intp]]:
     """Every edge as a row x1, y1, x2, y2, and the shape that each belongs to."""
     parts, shape_of_part = shapely.get_parts(shapes, return_index=True)
     rings, part_of_ring = shapely.get_rings(parts, return_index=True)
@@ -76,19 +76,19 @@ def edges(shapes: Shapes) -> tuple[Floats, NDArray[np.intp]]:
     return np.hstack([corners[:-1], corners[1:]])[joined], shape_of_part[part_of_ring[ring[:-1][joined]]]
 
 
-def set_back_rings(shape: Shape, setback_m: float) -> list[Shape]:
+def set_back_rings(shape: Geometry, setback_m: float) -> list[Geometry]:
     """The closed lines that run `setback_m` inside a roof's edge, round its courtyards too."""
     inner = shape.buffer(-setback_m, join_style="mitre", mitre_limit=_MITRE_LIMIT) if setback_m else shape
     # The normal form starts each ring at its westernmost corner, however the map happened to draw it.
     return list(shapely.get_rings(polygons(shapely.normalize(inner))))
 
 
-def steps_round(ring: Shape, step_m: float) -> int:
+def steps_round(ring: Geometry, step_m: float) -> int:
     """How many mounts a closed line has at one height. The last is at least a step from the first."""
     return max(1, math.floor(ring.length / step_m + 1e-6))
 
 
-def points_round(ring: Shape, step_m: float) -> Floats:
+def points_round(ring: Geometry, step_m: float) -> Floats:
     """East and north of a point each step along a closed line."""
     corners = shapely.get_coordinates(ring)
     reached = np.append(0, np.hypot(*np.diff(corners, axis=0).T).cumsum())

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from optimiser.arrays import Bools, Floats
-from optimiser.geometry.footprints import Shape, Shapes, edges, grown, pared
+from optimiser.geometry.footprints import Geometries, Geometry, edges, grown, pared
 from optimiser.geometry.sightlines import least_height_m
 
 # A line is blocked once it is this far into a solid, so that a terminal may touch a roof or a wall.
@@ -23,7 +23,7 @@ class Skyline:
     """
 
     def __init__(
-        self, ids: Sequence[str], footprints: Sequence[Shape], tops_m: Sequence[float], margin_m: float
+        self, ids: Sequence[str], footprints: Sequence[Geometry], tops_m: Sequence[float], margin_m: float
     ) -> None:
         self._ids = ids
         self._tops_m = np.array(tops_m, dtype=float) + margin_m - _TOUCH_M
@@ -83,14 +83,14 @@ class Skyline:
         return rows, shapely.STRtree(shapely.linestrings(ends.reshape(-1, 2, 2)))
 
 
-def _plan_view(starts: Floats, ends: Floats) -> Shapes:
+def _plan_view(starts: Floats, ends: Floats) -> Geometries:
     lines = shapely.linestrings(np.stack([starts[:, :2], ends[:, :2]], axis=1))
     upright = np.all(starts[:, :2] == ends[:, :2], axis=1)
     lines[upright] = shapely.points(starts[upright, :2])
     return np.asarray(lines)
 
 
-def _with_party_walls(shapes: Shapes, tops_m: Floats) -> Shapes:
+def _with_party_walls(shapes: Geometries, tops_m: Floats) -> Geometries:
     """The footprints less their skin, but with no crack left between two that touch."""
     solids = pared(shapes, _TOUCH_M)
     lower, higher = shapely.STRtree(shapes).query(shapes, predicate="dwithin", distance=_TOUCH_M)

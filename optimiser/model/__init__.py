@@ -1,1 +1,1 @@
-"""Problems, plans and results: immutable, validated once."""
+"""What is asked: problems and plans, immutable and validated once."""

@@ -4,8 +4,9 @@ import numpy as np
 
 from optimiser.arrays import Floats
 from optimiser.geometry.mounts import at_heights, distinct, rail_points, ring_points
-from optimiser.model.base import ChannelChoice
-from optimiser.model.problem import Link, Problem
+from optimiser.model.definition import Link
+from optimiser.model.fields.base import ChannelChoice
+from optimiser.model.problem import Problem
 from optimiser.model.sites import Mount
 
 

@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from optimiser.limits import MAX_CURVE_POINTS
-from optimiser.model.base import ChannelChoice, Frozen
-from optimiser.model.slips import Slip
-from optimiser.model.values import Range, at_least, at_most, listed, one_of, row
+from optimiser.model.fields.base import ChannelChoice, Frozen
+from optimiser.model.fields.faults import KeyFault
+from optimiser.model.fields.values import Range, at_least, at_most, listed, one_of, row
 from optimiser.physics.optics import Optics
 from optimiser.physics.patterns import TO_1_OVER_E2, Curve
 from optimiser.physics.spectrum import Band
@@ -39,18 +39,18 @@ LightSource = Literal["laser", "led"]
 _LEAST_RISE = 1e-9
 
 
-def _not_rising(key: str, points: tuple[tuple[float, float], ...], what: str) -> Iterator[Slip]:
+def _not_rising(key: str, points: tuple[tuple[float, float], ...], what: str) -> Iterator[KeyFault]:
     for index in range(1, len(points)):
         before, here = points[index - 1][0], points[index][0]
         if here - before < _LEAST_RISE:
             message = f"the {what} must rise, but {here:g} follows {before:g}"
-            yield Slip((key, index), message, f"Sort the points, and give each {what[:-1]} once.")
+            yield KeyFault((key, index), message, f"Sort the points, and give each {what[:-1]} once.")
             return
 
 
-def _reversed(least_key: str, least: float, most_key: str, most: float) -> Iterator[Slip]:
+def _reversed(least_key: str, least: float, most_key: str, most: float) -> Iterator[KeyFault]:
     if least > most:
-        yield Slip((least_key,), f"{least:.12g} is above {most_key}, which is {most:.12g}", "Swap them.")
+        yield KeyFault((least_key,), f"{least:.12g} is above {most_key}, which is {most:.12g}", "Swap them.")
 
 
 class Channel(Frozen):
@@ -59,7 +59,7 @@ class Channel(Frozen):
     min_nm: Wavelength
     max_nm: Wavelength
 
-    def _slips(self) -> Iterator[Slip]:
+    def _faults(self) -> Iterator[KeyFault]:
         return _reversed("min_nm", self.min_nm, "max_nm", self.max_nm)
 
     @property
@@ -73,7 +73,7 @@ class Weather(Frozen):
     visibility_m: Annotated[float, Range(0.01, 1e9, "Give it in metres.")] | None = None
     attenuation_db_per_km: Loss | None = None
 
-    def _slips(self) -> Iterator[Slip]:
+    def _faults(self) -> Iterator[KeyFault]:
         return self._exactly_one("visibility_m", "attenuation_db_per_km")
 
     def _db_per_km(self, channel: Channel) -> float:
@@ -89,7 +89,7 @@ class PowerRange(Frozen):
     min: Milliwatts
     max: Milliwatts
 
-    def _slips(self) -> Iterator[Slip]:
+    def _faults(self) -> Iterator[KeyFault]:
         return _reversed("min", self.min, "max", self.max)
 
 
@@ -99,7 +99,7 @@ class DbmRange(Frozen):
     min: Dbm
     max: Dbm
 
-    def _slips(self) -> Iterator[Slip]:
+    def _faults(self) -> Iterator[KeyFault]:
         return _reversed("min", self.min, "max", self.max)
 
 
@@ -113,7 +113,7 @@ class Filter(Frozen):
         at_most(MAX_CURVE_POINTS, "points"),
     ]
 
-    def _slips(self) -> Iterator[Slip]:
+    def _faults(self) -> Iterator[KeyFault]:
         return _not_rising("rejection", self.rejection, "offsets")
 
 
@@ -138,7 +138,7 @@ class Equipment(Frozen):
     beam_pattern: Pattern | None = None
     acceptance_pattern: Pattern | None = None
 
-    def _slips(self) -> Iterator[Slip]:
+    def _faults(self) -> Iterator[KeyFault]:
         yield from self._exactly_one("power_mw", "power_dbm")
         if self.min_divergence_mrad is not None:
             yield from _reversed(
@@ -149,7 +149,7 @@ class Equipment(Frozen):
                 yield from _not_rising(key, points, "angles")
                 if points[0][0] == 0 and points[0][1] != 0:
                     message = f"the curve must be 0 dB on its axis, not {points[0][1]:g}"
-                    yield Slip((key, 0), message, "Give every level relative to the one on the axis.")
+                    yield KeyFault((key, 0), message, "Give every level relative to the one on the axis.")
 
     def _optics(self) -> Optics:
         if self.power_mw is not None:

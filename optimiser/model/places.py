@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Annotated
 
-from optimiser.model.base import Coordinate, Frozen, Heights, Name, NonNegative, Outline, Positive
-from optimiser.model.slips import Slip
-from optimiser.model.values import Range
+from optimiser.model.fields.base import Coordinate, Frozen, Heights, Name, NonNegative, Outline, Positive
+from optimiser.model.fields.faults import KeyFault
+from optimiser.model.fields.values import Range
 
 
 class Origin(Frozen):
@@ -24,11 +24,11 @@ class Building(Frozen):
     height_m: NonNegative
     ground_m: Coordinate = 0.0
 
-    def _slips(self) -> Iterator[Slip]:
+    def _faults(self) -> Iterator[KeyFault]:
         east, north = self.outline[0]
         offsets = [(x - east, y - north) for x, y in self.outline if (x, y) != (east, north)]
         if all(x * offsets[0][1] == y * offsets[0][0] for x, y in offsets):
-            yield Slip(
+            yield KeyFault(
                 ("outline",), "the corners are in a line, so they would block nothing", "Give it a width."
             )
 

@@ -11,12 +11,12 @@ from optimiser.arrays import Floats
 from optimiser.errors import Fault, InputError
 from optimiser.geometry.globe import geodesics, to_lat_lon
 from optimiser.geometry.mounts import at_heights
+from optimiser.model.definition import ProblemDefinition
 from optimiser.model.places import Building, Roof
 
 if TYPE_CHECKING:
-    from optimiser.geometry.footprints import Shape
+    from optimiser.geometry.footprints import Geometry
     from optimiser.geometry.skyline import Skyline
-    from optimiser.model.problem import Problem
 
 
 class _Town:
@@ -33,7 +33,7 @@ class _Town:
 _recent_towns: deque[_Town] = deque(maxlen=4)
 
 
-def _town(problem: "Problem") -> _Town:
+def _town(problem: ProblemDefinition) -> _Town:
     # Copies of a problem share their Building objects, so comparing is quick where hashing would not be.
     for town in tuple(_recent_towns):
         if town.buildings is problem.buildings or town.buildings == problem.buildings:
@@ -44,7 +44,7 @@ def _town(problem: "Problem") -> _Town:
     return town
 
 
-def skyline(problem: "Problem") -> "Skyline":
+def skyline(problem: ProblemDefinition) -> "Skyline":
     """The buildings, grown by the clearance and by the mounting error."""
     from optimiser.geometry.footprints import footprint
     from optimiser.geometry.skyline import Skyline
@@ -63,12 +63,12 @@ def skyline(problem: "Problem") -> "Skyline":
     return town.skylines[margin_m]
 
 
-def roof_points(problem: "Problem", roof: Roof) -> Floats:
+def roof_points(problem: ProblemDefinition, roof: Roof) -> Floats:
     """Every place that a roof offers. The array is shared, and cannot be written to."""
     return _roof_points(roof, _town(problem).parts[roof.building])
 
 
-def roof_count(problem: "Problem", roof: Roof) -> int:
+def roof_count(problem: ProblemDefinition, roof: Roof) -> int:
     """How many places a roof has before its keep-out zones, found without making them."""
     from optimiser.geometry.footprints import steps_round
 
@@ -77,7 +77,7 @@ def roof_count(problem: "Problem", roof: Roof) -> int:
 
 
 @lru_cache(maxsize=4096)
-def _roof_rings(roof: Roof, parts: tuple[Building, ...]) -> list[tuple["Shape", float]]:
+def _roof_rings(roof: Roof, parts: tuple[Building, ...]) -> list[tuple["Geometry", float]]:
     from optimiser.geometry.footprints import footprint, set_back_rings
 
     if roof.outline is not None:
@@ -98,7 +98,7 @@ def _roof_points(roof: Roof, parts: tuple[Building, ...]) -> Floats:
     return points
 
 
-def geographic_points(problem: "Problem", points: Floats) -> Floats:
+def geographic_points(problem: ProblemDefinition, points: Floats) -> Floats:
     """Rows of latitude, longitude and altitude in metres."""
     if problem.origin is None:
         cure = "Add origin: {lat: ..., lon: ...} to the problem."
@@ -107,7 +107,7 @@ def geographic_points(problem: "Problem", points: Floats) -> Floats:
     return np.column_stack([lat_lon, points[:, 2]])
 
 
-def aims(problem: "Problem", starts: Floats, ends: Floats) -> Floats:
+def aims(problem: ProblemDefinition, starts: Floats, ends: Floats) -> Floats:
     """Rows of azimuth and elevation in degrees. North is true north with an origin, else the grid's."""
     east, north, up = (ends - starts).T
     level_m = np.hypot(east, north)
@@ -120,14 +120,14 @@ def aims(problem: "Problem", starts: Floats, ends: Floats) -> Floats:
     return np.column_stack([azimuth_deg, np.degrees(np.arctan2(up, level_m))])
 
 
-def geographic(problem: "Problem", position: Sequence[float]) -> tuple[float, float, float]:
+def geographic(problem: ProblemDefinition, position: Sequence[float]) -> tuple[float, float, float]:
     """Latitude, longitude and altitude in metres."""
     lat, lon, alt_m = geographic_points(problem, np.array([position], dtype=float))[0].tolist()
     return lat, lon, alt_m
 
 
 def aim(
-    problem: "Problem", from_position: Sequence[float], to_position: Sequence[float]
+    problem: ProblemDefinition, from_position: Sequence[float], to_position: Sequence[float]
 ) -> tuple[float, float]:
     """Azimuth and elevation in degrees, at the first position."""
     start, end = np.array([[from_position], [to_position]], dtype=float)

@@ -6,10 +6,10 @@ from typing import Annotated
 from pydantic import AliasChoices, Field
 
 from optimiser.geometry.mounts import ring_count
-from optimiser.model.base import Frozen, Heights, Position, Positive
+from optimiser.model.fields.base import Frozen, Heights, Position, Positive
+from optimiser.model.fields.faults import KeyFault
+from optimiser.model.fields.values import at_least
 from optimiser.model.places import Roof
-from optimiser.model.slips import Slip
-from optimiser.model.values import at_least
 
 
 class Rail(Frozen):
@@ -29,10 +29,10 @@ class Ring(Frozen):
     step_m: Positive
     heights_m: Heights = (0.0,)
 
-    def _slips(self) -> Iterator[Slip]:
+    def _faults(self) -> Iterator[KeyFault]:
         if ring_count(self.radius_m, self.step_m) == 0:
             message = f"a step of {self.step_m:g} m is longer than the ring, so the ring has no mount"
-            yield Slip(("step_m",), message, "Use a shorter step, or a point.")
+            yield KeyFault(("step_m",), message, "Use a shorter step, or a point.")
 
 
 class Mount(Frozen):
@@ -43,19 +43,19 @@ class Mount(Frozen):
     ring: Ring | None = None
     roof: Roof | None = None
 
-    def _slips(self) -> Iterator[Slip]:
-        for slip in self._exactly_one("point", "rail", "ring", "roof"):
-            yield Slip(slip.path, slip.message, "Give each mount its own item of the list.")
+    def _faults(self) -> Iterator[KeyFault]:
+        for key_fault in self._exactly_one("point", "rail", "ring", "roof"):
+            yield KeyFault(key_fault.path, key_fault.message, "Give each mount its own item of the list.")
         if self.roof:
-            yield from (slip.under("roof") for slip in _roof_slips(self.roof))
+            yield from (key_fault.under("roof") for key_fault in _roof_faults(self.roof))
 
 
-def _roof_slips(roof: Roof) -> Iterator[Slip]:
+def _roof_faults(roof: Roof) -> Iterator[KeyFault]:
     yield from roof._exactly_one("building", "outline")
     if roof.building is None and roof.outline is not None and roof.z_m is None:
-        yield Slip(("z_m",), "an outline needs z_m", "Add the roof's height.")
+        yield KeyFault(("z_m",), "an outline needs z_m", "Add the roof's height.")
     if roof.building is not None and roof.outline is None and roof.z_m is not None:
-        yield Slip(("z_m",), "a building has its own height", "Remove z_m; heights_m is above the roof.")
+        yield KeyFault(("z_m",), "a building has its own height", "Remove z_m; heights_m is above the roof.")
 
 
 class Site(Frozen):

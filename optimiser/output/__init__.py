@@ -1,1 +1,1 @@
-"""Terminal tables, the report and exports."""
+"""Console tables, the report, exports and figures."""

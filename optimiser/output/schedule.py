@@ -11,8 +11,8 @@ from optimiser.model.choices import mount_points
 from optimiser.model.problem import Problem
 from optimiser.model.scene import aims, geographic_points
 from optimiser.model.sites import Mount
-from optimiser.output.layout import Layout, Terminal, far_positions, positions
-from optimiser.output.wording import rounded_down
+from optimiser.output.checked_plan import CheckedPlan, Terminal, far_positions, positions
+from optimiser.output.formatting import rounded_down
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class _Seat:
     height_m: float | None = None
 
 
-def schedule(layout: Layout) -> list[Entry]:
+def schedule(layout: CheckedPlan) -> list[Entry]:
     """An entry for each of `layout.terminals`. Lengths are to the millimetre."""
     problem, terminals = layout.problem, layout.terminals
     points = positions(terminals)
@@ -95,7 +95,7 @@ def schedule(layout: Layout) -> list[Entry]:
     return entries
 
 
-def status(layout: Layout, link: str) -> str:
+def status(layout: CheckedPlan, link: str) -> str:
     """No row of a failing plan may read as safe, because rows get copied out on their own."""
     if layout.verdict.ok:
         return "ok"

@@ -7,14 +7,14 @@ from typing import Any
 
 from optimiser.checker.judge import check
 from optimiser.limits import MAX_LINKS
-from optimiser.model.outcome import Status
-from optimiser.model.plan import Plan
-from optimiser.model.problem import Link, Problem, require_problem
-from optimiser.model.result import link_records
-from optimiser.queries.arguments import named, refused
-from optimiser.queries.packing import most_links
+from optimiser.model.definition import Link
+from optimiser.model.plan import Plan, Status
+from optimiser.model.problem import Problem, require_problem
 from optimiser.queries.solve import DEFAULT_TIME_LIMIT_S
-from optimiser.queries.trials import Trials
+from optimiser.queries.support.arguments import named, refused
+from optimiser.queries.support.packing import most_links
+from optimiser.queries.support.trials import Trials
+from optimiser.results.result import link_records
 
 # A proof is not tried for more than this many times the links that fit.
 _MOST_OVERSHOOT = 4

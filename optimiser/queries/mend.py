@@ -11,15 +11,15 @@ import numpy as np
 
 from optimiser.arrays import Floats, norm
 from optimiser.checker.judge import check, plan_of
-from optimiser.checker.layout import ENDS, Layout, beams_of, lay_out
-from optimiser.model.base import Position
+from optimiser.checker.plan_arrays import ENDS, PlanArrays, beams_of, plan_arrays
+from optimiser.model.fields.base import Position
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
-from optimiser.model.result import Result
-from optimiser.model.verdict import Verdict, Violation
-from optimiser.queries.arguments import named, number, refused
-from optimiser.queries.rays import best_direction, places, windows
-from optimiser.queries.terminal import Mover
+from optimiser.queries.support.arguments import named, number, refused
+from optimiser.queries.support.rays import best_direction, places, windows
+from optimiser.queries.support.single_move import Mover
+from optimiser.results.result import Result
+from optimiser.results.verdict import Verdict, Violation
 
 COMPASS = {
     "east": (1, 0, 0),
@@ -103,7 +103,7 @@ def mend(
     faults = _geometric(verdict)
     blamed = Counter(name for violation in faults for name in violation.links)
     suspects = [name for name, _ in blamed.most_common(_MOST_SUSPECTS)] if chosen is None else [chosen]
-    layout = lay_out(problem, placed)
+    layout = plan_arrays(problem, placed)
     beams = beams_of(layout)
     # Later links come first among equals: they are more likely the new ones.
     movers = [Mover(layout, beams, index) for index in sorted(map(names.index, suspects), reverse=True)]
@@ -174,7 +174,7 @@ def _along(mover: Mover, end: int, direction: Floats, most_m: float) -> Mend | N
     return None
 
 
-def _moved(layout: Layout, index: int, end: int, position: Position) -> tuple[Problem, Plan]:
+def _moved(layout: PlanArrays, index: int, end: int, position: Position) -> tuple[Problem, Plan]:
     change: dict[str, Any] = {f"{ENDS[end]}_position": position}
     links, placements = list(layout.problem.links), list(layout.plan.links)
     links[index] = links[index].model_copy(update=change)

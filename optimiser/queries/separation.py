@@ -11,13 +11,13 @@ from typing import Any, Literal
 import numpy as np
 
 from optimiser.checker.judge import check, plan_of
-from optimiser.checker.layout import beams_of, lay_out
+from optimiser.checker.plan_arrays import beams_of, plan_arrays
 from optimiser.checker.terms import geometry, work_out
 from optimiser.geometry.room import room_needed_m
-from optimiser.model.base import ChannelChoice
+from optimiser.model.fields.base import ChannelChoice
 from optimiser.model.problem import Problem
-from optimiser.model.verdict import Receiver, Verdict
-from optimiser.queries.row import RowOptions, row_problem, spaced
+from optimiser.queries.support.row import RowOptions, row_problem, spaced
+from optimiser.results.verdict import Receiver, Verdict
 
 Limit = Literal["crosstalk", "housing", "aperture"]
 
@@ -140,7 +140,7 @@ def _room_m(row: Problem) -> tuple[float, Limit]:
 
 def _within_budget(row: Problem) -> Callable[[float], bool]:
     """Whether every receiver is within budget at a spacing. Widening the row never hurts."""
-    beams = beams_of(lay_out(row, plan_of(row)))
+    beams = beams_of(plan_arrays(row, plan_of(row)))
     wanted, interferer = np.nonzero(beams.link[:, None] != beams.link)
     combine = np.add if row.aggregation == "cumulative" else np.maximum
 

@@ -7,12 +7,12 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from optimiser.checker.judge import CHECK_S_PER_LINK, check, plan_of
-from optimiser.model.outcome import Outcome, Settings
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem, require_problem
-from optimiser.model.result import Result
-from optimiser.queries.arguments import effort, search_seed, worker_count
-from optimiser.queries.interrupts import interrupts_held
+from optimiser.queries.support.arguments import effort, search_seed, worker_count
+from optimiser.queries.support.interrupts import interrupts_held
+from optimiser.results.outcome import Outcome, Settings
+from optimiser.results.result import Result
 
 DEFAULT_TIME_LIMIT_S = 30.0
 # Past this many links, checking one more plan would keep Ctrl-C waiting.
@@ -97,7 +97,7 @@ def _explained(result: Result, outcome: Outcome, settings: Settings, deadline: f
     now = time.monotonic()
     deadline = max(deadline, now + _GRACE_S) if math.isfinite(deadline) else now + DEFAULT_TIME_LIMIT_S
     try:
-        from optimiser.queries.explain import explain
+        from optimiser.queries.explanation.explain import explain
 
         explanation = explain(
             result.problem, outcome, deadline=deadline, seed=settings.seed, workers=settings.workers

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, Unpack
 
+from optimiser.model.fields.faults import suggestion
 from optimiser.model.problem import Problem
-from optimiser.model.slips import suggestion
-from optimiser.queries.arguments import number, refused
-from optimiser.queries.row import RowOptions, row_problem
 from optimiser.queries.separation import Separation, least_spacing
+from optimiser.queries.support.arguments import number, refused
+from optimiser.queries.support.row import RowOptions, row_problem
 
 MOST_VALUES = 1000
 # Each figure that can be swept, as people call it and with its unit.

@@ -8,8 +8,8 @@ from optimiser.checker.judge import check, plan_of
 from optimiser.model.choices import with_links
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
-from optimiser.model.result import Result
-from optimiser.model.verdict import Verdict, Violation
+from optimiser.results.result import Result
+from optimiser.results.verdict import Verdict, Violation
 
 # Errors are tried in steps of 0.001 mrad and 0.1 mm, up to 100 mrad and 10 m.
 _STEPS_PER_MRAD = 1000

@@ -5,13 +5,13 @@ from typing import Any, Literal
 
 from optimiser.checker.judge import check
 from optimiser.model.choices import beam_channels, channel_choices
-from optimiser.model.outcome import Outcome, Status
-from optimiser.model.plan import Plan
+from optimiser.model.plan import Plan, Status
 from optimiser.model.problem import Problem, require_problem
-from optimiser.model.result import link_records
-from optimiser.queries.arguments import named, refused, whole_number
 from optimiser.queries.solve import DEFAULT_TIME_LIMIT_S
-from optimiser.queries.trials import Trials
+from optimiser.queries.support.arguments import named, refused, whole_number
+from optimiser.queries.support.trials import Trials
+from optimiser.results.outcome import Outcome
+from optimiser.results.result import link_records
 
 Spread = Literal["separation", "max_separation"]
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_FAULTS_SHOWN
-from optimiser.model.slips import KeyPath, Slip, as_faults, key_text
+from optimiser.model.fields.faults import KeyFault, KeyPath, as_faults, key_text
 
 __all__ = ["Document", "KeyPath", "Place"]
 
@@ -58,14 +58,14 @@ class Document:
         self.faults.append(Fault(message, "Keep one, or rename one.", self.file, line, key_text(path)))
 
     def warn(self, path: KeyPath, message: str, cure: str = "") -> None:
-        """Note a likely slip that does not stop the work."""
+        """Note a probable mistake that does not stop the work."""
         self.warnings.append(str(self.locate(path, message, cure)))
 
-    def error(self, slips: Iterable[Slip] = ()) -> InputError:
-        """The faults noted so far and these slips, in the order of their lines."""
+    def error(self, key_faults: Iterable[KeyFault] = ()) -> InputError:
+        """The faults noted so far and these faults, in the order of their lines."""
         noted = list(dict.fromkeys(self.faults))
         if (left := len(noted) - MAX_FAULTS_SHOWN) > 0:
             noted[MAX_FAULTS_SHOWN:] = [Fault(f"{left:,} more are not shown", "Mend these first.")]
-        faults = [*noted, *as_faults(slips, self.locate)]
+        faults = [*noted, *as_faults(key_faults, self.locate)]
         faults.sort(key=lambda fault: (not fault.file, fault.file != self.file, fault.file, fault.line or 0))
         return InputError(*faults)

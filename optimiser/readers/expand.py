@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from optimiser.errors import InputError
-from optimiser.model.wording import some_quoted
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.grids import expand_channels, names_grid
 from optimiser.readers.library import read_library
@@ -15,6 +14,7 @@ from optimiser.readers.references import names_file
 from optimiser.readers.tables.links import read_links
 from optimiser.readers.tables.patterns import PATTERNS, read_pattern
 from optimiser.readers.tables.sites import read_sites
+from optimiser.wording import some_quoted
 
 if TYPE_CHECKING:
     from optimiser.readers.maps.buildings import BuildingMap

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AliasChoices, BeforeValidator, Field
 
-from optimiser.model.base import Coordinate, Corner, Frozen, Name, Outline, Positive
-from optimiser.model.slips import refusal
-from optimiser.model.values import one_of
+from optimiser.model.fields.base import Coordinate, Corner, Frozen, Name, Outline, Positive
+from optimiser.model.fields.faults import refusal
+from optimiser.model.fields.values import one_of
 from optimiser.readers.quantities import Axis, degrees
 
 _Unit = Literal["m", "ft"]

@@ -9,17 +9,16 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 from optimiser.errors import Fault, InputError
 from optimiser.geometry.room import SAME_PLACE_M
 from optimiser.limits import MAX_LINKS, MAX_PLAN_BYTES
-from optimiser.model.base import ChannelChoice, Frozen, Name, Position
 from optimiser.model.choices import beam_channels
-from optimiser.model.messages import slips_of
-from optimiser.model.outcome import Objective, Status
-from optimiser.model.plan import Placement, Plan
+from optimiser.model.fields.base import ChannelChoice, Frozen, Name, Position
+from optimiser.model.fields.faults import KeyFault, unknown
+from optimiser.model.fields.messages import key_faults_of
+from optimiser.model.fields.values import at_most
+from optimiser.model.plan import Objective, Placement, Plan, Status
 from optimiser.model.problem import Problem, require_problem
-from optimiser.model.slips import Slip, unknown
-from optimiser.model.values import at_most
-from optimiser.model.wording import some_quoted
 from optimiser.readers.document import Document
 from optimiser.readers.syntax.source import Source, open_document, top_level
+from optimiser.wording import some_quoted
 
 _KEYS = ("version", "status", "objectives", "problem_hash", "links")
 _NO_PLAN = {
@@ -56,10 +55,10 @@ def load_plan(source: Source, problem: Problem | None = None) -> Plan:
     if isinstance(status, str) and status in _NO_PLAN and not data.get("links"):
         message = f"this result holds no plan: its status is {status}"
         raise InputError(document.locate(("status",), message, _NO_PLAN[status]))
-    entries, slips = _entries(document)
-    slips += _misfits(entries, problem, whole=not slips)
-    if slips or document.faults:
-        raise document.error(slips)
+    entries, key_faults = _entries(document)
+    key_faults += _misfits(entries, problem, whole=not key_faults)
+    if key_faults or document.faults:
+        raise document.error(key_faults)
     problem_hash = data.get("problem_hash")
     return Plan(
         tuple(Placement(**entry.__dict__) for entry in entries.values()),
@@ -69,46 +68,46 @@ def load_plan(source: Source, problem: Problem | None = None) -> Plan:
     )
 
 
-def _entries(document: Document) -> tuple[dict[int, _Entry], list[Slip]]:
-    """The valid entries by their index, and the slips in the others."""
+def _entries(document: Document) -> tuple[dict[int, _Entry], list[KeyFault]]:
+    """The valid entries by their index, and the faults in the others."""
     try:
         return dict(enumerate(_Entries.model_validate(document.data).links)), []
     except ValidationError as error:
-        slips = slips_of(error, _Entries)
+        key_faults = key_faults_of(error, _Entries)
     if "equipment" in document.data:
         cure = "Give the file that solve wrote with -o."
         raise InputError(document.locate((), "this is a problem, not a plan", cure))
-    spoilt = {slip.path[:2] for slip in slips}
+    spoilt = {key_fault.path[:2] for key_fault in key_faults}
     links = enumerate(document.data["links"] if ("links",) not in spoilt else ())
     return {
         index: _Entry.model_validate(link) for index, link in links if ("links", index) not in spoilt
-    }, slips
+    }, key_faults
 
 
-def _misfits(entries: dict[int, _Entry], problem: Problem | None, *, whole: bool) -> Iterator[Slip]:
+def _misfits(entries: dict[int, _Entry], problem: Problem | None, *, whole: bool) -> Iterator[KeyFault]:
     links = {link.name: link for link in problem.links} if problem else {}
     first: dict[str, int] = {}
     for index, entry in entries.items():
         path = ("links", index)
         if first.setdefault(entry.name, index) != index:
             message = f"link number {first[entry.name] + 1} is also called {entry.name!r}"
-            yield Slip((*path, "name"), message, "Place each link once.")
+            yield KeyFault((*path, "name"), message, "Place each link once.")
         if math.dist(entry.from_position, entry.to_position) < SAME_PLACE_M:
-            yield Slip(path, "the link has zero length: its ends are at one place", "Move one end.")
+            yield KeyFault(path, "the link has zero length: its ends are at one place", "Move one end.")
         if problem is None:
             continue
         if entry.name not in links:
             cure = "Check that the plan was made for this problem."
             yield unknown((*path, "name"), "link in the problem", entry.name, links.keys(), cure)
         elif not links[entry.name].duplex and not isinstance(entry.channel, str):
-            yield Slip((*path, "channel"), "a one-way link has one channel, not a pair", "Give one name.")
+            yield KeyFault((*path, "channel"), "a one-way link has one channel, not a pair", "Give one name.")
         for channel in dict.fromkeys(beam_channels(entry.channel, duplex=True)):
             if channel not in problem.channels:
                 cure = "Use one of the problem's channels."
                 yield unknown((*path, "channel"), "channel", channel, problem.channels, cure)
     if whole and (missing := [name for name in links if name not in first]):
         message = f"the plan does not place {some_quoted(missing)}"
-        yield Slip(("links",), message, "Add what is missing, or solve again.")
+        yield KeyFault(("links",), message, "Add what is missing, or solve again.")
 
 
 def _objectives(written: Any) -> tuple[Objective, ...]:

@@ -6,11 +6,11 @@ from typing import Any
 from pydantic import ValidationError
 
 from optimiser.errors import InputError
-from optimiser.model.doubts import doubts
-from optimiser.model.messages import slips_of
+from optimiser.model.fields.faults import KeyFault, KeyPath, as_faults
+from optimiser.model.fields.messages import key_faults_of
 from optimiser.model.problem import Problem
-from optimiser.model.rules import broken_rules
-from optimiser.model.slips import KeyPath, Slip, as_faults
+from optimiser.model.validation.references import broken_rules
+from optimiser.model.validation.warnings import input_warnings
 from optimiser.readers.document import Document
 from optimiser.readers.expand import expand
 from optimiser.readers.salvage import salvage
@@ -30,10 +30,10 @@ def load(source: Source) -> Problem:
     try:
         problem = Problem.model_validate(document.data)
     except ValidationError as error:
-        raise document.error(_slips(document, error, unread)) from None
+        raise document.error(_faults(document, error, unread)) from None
     if document.faults:
         raise document.error()
-    likely = as_faults(doubts(problem), document.locate)
+    likely = as_faults(input_warnings(problem), document.locate)
     return problem._noting([*document.warnings, *map(str, likely)], dict.fromkeys(document.sources))
 
 
@@ -42,12 +42,18 @@ def _is_aside(key: str, value: Any) -> bool:
     return key == "$schema" or key.startswith("x-") or (value is None and key in _MAY_BE_BLANK)
 
 
-def _slips(document: Document, error: ValidationError, unread: Collection[KeyPath]) -> list[Slip]:
-    """The model's slips, without those that only follow from a value already rejected."""
-    slips = slips_of(error, Problem)
+def _faults(document: Document, error: ValidationError, unread: Collection[KeyPath]) -> list[KeyFault]:
+    """The model's faults, without those that only follow from a value already rejected."""
+    key_faults = key_faults_of(error, Problem)
     # The rules between parts are tried only once every part is valid, and fail at the problem itself.
     rules_tried = error.error_count() == 1 and error.errors()[0]["loc"] == ()
     if unread or not rules_tried:
-        slips = [] if rules_tried else slips
-        slips += broken_rules(salvage(document.data, [*(slip.path for slip in slips), *unread]))
-    return [slip for slip in slips if not any(slip.path[:end] in unread for end in range(len(slip.path) + 1))]
+        key_faults = [] if rules_tried else key_faults
+        key_faults += broken_rules(
+            salvage(document.data, [*(key_fault.path for key_fault in key_faults), *unread])
+        )
+    return [
+        key_fault
+        for key_fault in key_faults
+        if not any(key_fault.path[:end] in unread for end in range(len(key_fault.path) + 1))
+    ]

@@ -7,7 +7,7 @@ import math
 import re
 from typing import Any, Literal
 
-from optimiser.model.slips import shown
+from optimiser.model.fields.faults import shown
 
 Mark = Literal[".", ","]
 Axis = Literal["lat", "lon"]

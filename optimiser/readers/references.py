@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from optimiser.errors import InputError
-from optimiser.model.base import Frozen
-from optimiser.model.messages import slips_of
-from optimiser.model.slips import as_faults
+from optimiser.model.fields.base import Frozen
+from optimiser.model.fields.faults import as_faults
+from optimiser.model.fields.messages import key_faults_of
 from optimiser.readers.document import Document, KeyPath
 
 _Form = TypeVar("_Form", bound=Frozen)
@@ -26,8 +26,8 @@ def read_form(document: Document, path: KeyPath, value: Any, form: type[_Form]) 
     try:
         return form.model_validate(value)
     except ValidationError as error:
-        slips = (slip.under(*path) for slip in slips_of(error, form))
-        raise InputError(*as_faults(slips, document.locate)) from None
+        key_faults = (key_fault.under(*path) for key_fault in key_faults_of(error, form))
+        raise InputError(*as_faults(key_faults, document.locate)) from None
 
 
 def find_file(document: Document, path: KeyPath, name: str) -> Path:

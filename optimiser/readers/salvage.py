@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 from pydantic import TypeAdapter
 
+from optimiser.model.fields.faults import KeyPath, nearest
+from optimiser.model.fields.values import tidy_name
 from optimiser.model.problem import Problem
-from optimiser.model.rules import Draft
-from optimiser.model.slips import KeyPath, nearest
-from optimiser.model.values import tidy_name
+from optimiser.model.validation.references import Draft
 
 
 def salvage(data: dict[str, Any], faulty: Collection[KeyPath]) -> Draft:

@@ -5,8 +5,8 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from optimiser.limits import MAX_COORDINATE_M
+from optimiser.model.fields.values import SPELLINGS
 from optimiser.model.problem import Problem
-from optimiser.model.values import SPELLINGS
 from optimiser.readers import forms
 from optimiser.readers.key_help import KEY_HELP
 

@@ -9,20 +9,21 @@ from functools import partial
 
 import numpy as np
 
+from optimiser.conflicts.candidates import CandidateSpace
 from optimiser.conflicts.screening import screen
-from optimiser.conflicts.space import Space
-from optimiser.model.outcome import Outcome, Settings
-from optimiser.model.problem import ObjectiveName, Problem
-from optimiser.search.board import Board
-from optimiser.search.bounds.agenda import Agenda
-from optimiser.search.clock import Clock, StoppedError
-from optimiser.search.ledger import SUMS
-from optimiser.search.mender import Mender
-from optimiser.search.methods import Methods
-from optimiser.search.polisher import Polisher
-from optimiser.search.replanner import Replanner
-from optimiser.search.rules import Rules
-from optimiser.search.start import first_layout
+from optimiser.model.definition import ObjectiveName
+from optimiser.model.problem import Problem
+from optimiser.results.outcome import Outcome, Settings
+from optimiser.search.bounds.scheduler import ProofScheduler
+from optimiser.search.heuristics.construction import first_layout
+from optimiser.search.heuristics.lns import AdaptiveLns
+from optimiser.search.heuristics.methods import Methods
+from optimiser.search.heuristics.repair import Repair
+from optimiser.search.heuristics.replanner import Replanner
+from optimiser.search.state.clock import Clock, StoppedError
+from optimiser.search.state.lower_bounds import SUMS
+from optimiser.search.state.rules import Rules
+from optimiser.search.state.search_state import SearchState
 
 # An objective leaves this much of the effort to those after it, unless it is proven sooner.
 _LATER_SHARE = 0.08
@@ -31,7 +32,7 @@ _POLL_SECONDS, _PROGRESS_SECONDS, _REMINDER_SECONDS, _WIND_DOWN_SECONDS = 0.02, 
 
 def search(problem: Problem, settings: Settings) -> Outcome:
     """The best plan and bounds that the effort allows. Ctrl-C ends it early, with what it has."""
-    run = _Run(problem, settings)
+    run = _Search(problem, settings)
     interrupted = False
     try:
         run.start()
@@ -42,10 +43,10 @@ def search(problem: Problem, settings: Settings) -> Outcome:
         run.stop()
     if run.errors:
         raise run.errors[0]
-    return replace(run.board.outcome() if run.board else Outcome("unknown"), interrupted=interrupted)
+    return replace(run.state.outcome() if run.state else Outcome("unknown"), interrupted=interrupted)
 
 
-class _Run:
+class _Search:
     """All work happens off the caller's thread, which stays free for the clock, progress and Ctrl-C."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
@@ -53,7 +54,7 @@ class _Run:
         self._clock = Clock(settings.deadline, settings.work_limit, settings.workers)
         self._seeds = np.random.SeedSequence(settings.seed % (1 << 64))
         self._over = threading.Event()
-        self.board: Board | None = None
+        self.state: SearchState | None = None
         self.errors: list[Exception] = []
 
     def start(self) -> None:
@@ -80,12 +81,12 @@ class _Run:
         while not self._over.wait(_POLL_SECONDS) and not self._clock.finished:
             self._clock.poll()
             now = time.monotonic()
-            if self._settings.on_progress is None or self.board is None or now < due:
+            if self._settings.on_progress is None or self.state is None or now < due:
                 continue
-            best, objectives = self.board.standing()
+            best, objectives = self.state.standing()
             news = objectives != shown or now > due + _REMINDER_SECONDS
             if best is not None and news and (deadline is None or now + 2 * cost < deadline):
-                self._settings.on_progress(self.board.outcome())
+                self._settings.on_progress(self.state.outcome())
                 shown, cost = objectives, time.monotonic() - now
                 due = time.monotonic() + max(_PROGRESS_SECONDS, 5 * cost)
 
@@ -105,46 +106,46 @@ class _Run:
 
     def _direct(self) -> None:
         settings, clock = self._settings, self._clock
-        space = Space(self._problem)
+        space = CandidateSpace(self._problem)
         layout = first_layout(space, screen(space, clock.checkpoint), settings.start, self._rng())
         rules = Rules(
             space, {} if settings.max_channels is None else {"channels": settings.max_channels + 0.5}
         )
-        board = self.board = Board(layout, rules, settings.objectives, clock)
+        state = self.state = SearchState(layout, rules, settings.objectives, clock)
         methods = Methods(space, clock)
-        if board.best is None or not settings.objectives:
-            self._stage(board, methods, 1.0, until_first_plan=True)
+        if state.best is None or not settings.objectives:
+            self._stage(state, methods, 1.0, until_first_plan=True)
         for stage in range(len(settings.objectives)):
-            if board.best is None or clock.finished:
+            if state.best is None or clock.finished:
                 return
             if stage:
-                board.next_stage()
+                state.next_stage()
             later = any(_can_vary(space, name) for name in settings.objectives[stage + 1 :])
-            self._stage(board, methods, 1 - _LATER_SHARE * later, until_first_plan=False)
+            self._stage(state, methods, 1 - _LATER_SHARE * later, until_first_plan=False)
 
-    def _stage(self, board: Board, methods: Methods, share: float, until_first_plan: bool) -> None:
+    def _stage(self, state: SearchState, methods: Methods, share: float, until_first_plan: bool) -> None:
         clock = self._clock
         clock.begin_stage(share)
-        agenda = Agenda(board, self._rng())
+        scheduler = ProofScheduler(state, self._rng())
 
         def work(rng: np.random.Generator) -> None:
-            replanner = Replanner(board, methods, rng)
-            mender, polisher = Mender(replanner), Polisher(replanner)
+            replanner = Replanner(state, methods, rng)
+            repair, lns = Repair(replanner), AdaptiveLns(replanner)
             try:
-                while not board.stage_is_done() and not (until_first_plan and board.best):
+                while not state.stage_is_done() and not (until_first_plan and state.best):
                     clock.checkpoint()
                     clock.charge(1e-4)
-                    if agenda.advance():
+                    if scheduler.advance():
                         continue
-                    if board.fault > 0:
-                        mender.find_first_plan()
+                    if state.infeasibility > 0:
+                        repair.find_first_plan()
                     elif until_first_plan:
                         # Another worker has just found it.
                         break
-                    elif board.objective in SUMS:
-                        polisher.step(board.objective)
-                    elif board.objective is not None:
-                        mender.tighten(board.objective)
+                    elif state.objective in SUMS:
+                        lns.step(state.objective)
+                    elif state.objective is not None:
+                        repair.tighten(state.objective)
             finally:
                 clock.end_stage()
 
@@ -153,7 +154,7 @@ class _Run:
             over.wait()
 
 
-def _can_vary(space: Space, name: ObjectiveName) -> bool:
+def _can_vary(space: CandidateSpace, name: ObjectiveName) -> bool:
     """Whether plans can differ in this objective at all."""
     loose, retunable = (space.count > 1) | (space.home >= 0), any(len(menu) > 1 for menu in space.tunings)
     match name:

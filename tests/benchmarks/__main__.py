@@ -152,7 +152,7 @@ def main():
     options = parser.parse_args()
     if unknown := set(options.names) - set(PROBLEMS):
         parser.error(f"no such problem: {', '.join(sorted(unknown))}")
-    subprocess.run([sys.executable, "-m", "optimiser.search.annealer.precompile"], check=True)
+    subprocess.run([sys.executable, "-m", "optimiser.search.precompile"], check=True)
     print(
         "| Problem | Solver | Value | Bound | Gap | First plan, s | Total, s | Peak, MB | Safe | Check, s |"
     )

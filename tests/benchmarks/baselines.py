@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 
 import optimiser
+from optimiser.conflicts.candidates import CandidateSpace
 from optimiser.conflicts.pairs import Choice, interactions
 from optimiser.conflicts.screening import screen
-from optimiser.conflicts.space import Space
 from optimiser.model.choices import channel_choices, site_points
 from optimiser.physics.penalty import share_limit
 
@@ -66,7 +66,7 @@ def textbook(problem, save, deadline):
     """A Boolean for each link, pair of mounts and channel, and a clause for each pair that conflicts."""
     from ortools.sat.python import cp_model
 
-    space = Space(problem)
+    space = CandidateSpace(problem)
     graph = screen(space)
     pairs = (space.candidate_counts[graph.first] * space.candidate_counts[graph.second]).sum()
     if pairs > MOST_TEXTBOOK_PAIRS:

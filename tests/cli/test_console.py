@@ -1,6 +1,6 @@
 from rich.text import Text
 
-from optimiser.output.terminal.console import make_console, show_table
+from optimiser.output.console.streams import make_console, show_table
 
 
 def test_control_codes_never_reach_the_terminal(capsys):

@@ -10,12 +10,12 @@ import pytest
 
 from optimiser.checker.judge import check
 from optimiser.errors import InputError
-from optimiser.model.outcome import Objective, Outcome
-from optimiser.model.plan import Placement, Plan
+from optimiser.model.plan import Objective, Placement, Plan
 from optimiser.output import files
 from optimiser.queries.solve import solve
 from optimiser.readers.plan import load_plan
 from optimiser.readers.problem import load
+from optimiser.results.outcome import Outcome
 from tests.builders import corridor
 
 

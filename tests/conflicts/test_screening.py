@@ -8,9 +8,9 @@ import pytest
 
 import optimiser
 from optimiser.conflicts import screening
+from optimiser.conflicts.candidates import CandidateSpace
 from optimiser.conflicts.effects import effects
 from optimiser.conflicts.screening import NEGLIGIBLE_SHARE, screen
-from optimiser.conflicts.space import Space
 from tests import tiny
 from tests.benchmarks.generators import campus
 from tests.builders import STANDARD, cwdm
@@ -49,7 +49,7 @@ def room_index(request, monkeypatch):
 @pytest.mark.parametrize("seed", range(4))
 def test_no_pair_that_meets_by_hand_is_dropped(seed):
     data = scattered(seed, 12)
-    graph = screen(Space(optimiser.load(data)))
+    graph = screen(CandidateSpace(optimiser.load(data)))
     kept = set(zip(graph.first.tolist(), graph.second.tolist(), strict=True))
     dropped = set(combinations(range(12), 2)) - kept
     assert kept and dropped
@@ -78,7 +78,7 @@ def test_no_pair_that_meets_by_hand_is_dropped(seed):
     ],
 )
 def test_the_ways_kept_hold_every_effect(optics, error_m):
-    space = Space(optimiser.load(scattered(7, 24, **optics) | {"mounting_error_m": error_m}))
+    space = CandidateSpace(optimiser.load(scattered(7, 24, **optics) | {"mounting_error_m": error_m}))
     graph = screen(space)
     kept = {
         (one, other): ways for one, other, ways in zip(graph.first, graph.second, graph.ways, strict=True)
@@ -93,7 +93,7 @@ def test_the_ways_kept_hold_every_effect(optics, error_m):
 
 
 def test_most_links_of_a_campus_cannot_meet():
-    assert len(screen(Space(optimiser.load(campus(400))))) < 0.1 * 400 * 399 / 2
+    assert len(screen(CandidateSpace(optimiser.load(campus(400))))) < 0.1 * 400 * 399 / 2
 
 
 def test_parts_are_the_groups_that_neither_meet_nor_share_a_site():
@@ -107,7 +107,7 @@ def test_parts_are_the_groups_that_neither_meet_nor_share_a_site():
         {"name": start + end, "from": start, "to": end, "equipment": "one"}
         for start, end in ("ab", "de", "ac")
     ]
-    space = Space(
+    space = CandidateSpace(
         optimiser.load({"channels": cwdm(1), "equipment": {"one": STANDARD}, "sites": sites, "links": links})
     )
     assert [part.tolist() for part in screen(space).parts(space)] == [[0, 2], [1]]

@@ -9,16 +9,16 @@ import numpy as np
 import pytest
 
 from optimiser.errors import InputError
+from optimiser.output.checked_plan import checked
 from optimiser.output.figures.canvas import Canvas
+from optimiser.output.figures.colours import FAILING, channel_style
 from optimiser.output.figures.conflicts import conflict_drawing
 from optimiser.output.figures.corridors import corridor_drawings, find_corridors
 from optimiser.output.figures.files import figure
 from optimiser.output.figures.labels import LINE_PX, Labeller
 from optimiser.output.figures.margins import margin_drawings
-from optimiser.output.figures.palette import FAILING, channel_style
 from optimiser.output.figures.shapes import to_scale
 from optimiser.output.figures.sites import site_drawings
-from optimiser.output.layout import checked
 from optimiser.readers.problem import load
 from tests.builders import pinned_link, problem_data
 from tests.output.cases import AWKWARD, awkward, example_3, on_rails

@@ -8,10 +8,10 @@ import pytest
 
 from optimiser import __version__
 from optimiser.errors import InputError
-from optimiser.model.outcome import Objective
-from optimiser.model.result import Result
+from optimiser.model.plan import Objective
 from optimiser.output.report.page import report
 from optimiser.readers.problem import load
+from optimiser.results.result import Result
 from tests.builders import corridor, parallel, pinned_link, problem_data
 from tests.output.cases import AWKWARD, example_3, on_rails
 

@@ -7,7 +7,7 @@ from itertools import count
 import pytest
 
 import optimiser
-from optimiser.queries.packing import most_links
+from optimiser.queries.support.packing import most_links
 from tests.builders import corridor, pinned_link
 from tests.queries.brute_force import safe_plans
 

@@ -6,10 +6,10 @@ import time
 import pytest
 
 import optimiser
-from optimiser.model.outcome import Outcome
-from optimiser.output.terminal.console import make_console
-from optimiser.output.terminal.explanation import show_explanation
-from optimiser.queries.explain import explain
+from optimiser.output.console.explanation import show_explanation
+from optimiser.output.console.streams import make_console
+from optimiser.queries.explanation.explain import explain
+from optimiser.results.outcome import Outcome
 from tests.builders import corridor, parallel, pinned_link
 
 FILTER = {"rejection": [[0, 0], [6.5, 0], [13.5, 60]]}

@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from optimiser import Placement, Plan, load, load_plan
-from optimiser.model.outcome import Objective
+from optimiser.model.plan import Objective
 from tests.builders import corridor
 from tests.readers.samples import CLEAN, changed, faults_of
 

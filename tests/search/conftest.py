@@ -1,13 +1,13 @@
 import pytest
 
-from optimiser.search import methods
-from optimiser.search.bounds import agenda
+from optimiser.search.bounds import scheduler as scheduler
+from optimiser.search.heuristics import methods
 
 
 @pytest.fixture(scope="session")
 def kernel():
     """The compiled annealer, which takes some seconds to build on a first run."""
-    from optimiser.search.annealer.precompile import precompile
+    from optimiser.search.precompile import precompile
 
     precompile()
 
@@ -15,6 +15,6 @@ def kernel():
 @pytest.fixture
 def large_problem_path(kernel, monkeypatch):
     """Treat every problem as too large to solve whole, so that only relaxations can prove anything."""
-    monkeypatch.setattr(agenda, "solve_parts", lambda board: iter(()))
-    monkeypatch.setattr(agenda, "solve_subsets", lambda board, rng: iter(()))
+    monkeypatch.setattr(scheduler, "solve_parts", lambda state: iter(()))
+    monkeypatch.setattr(scheduler, "solve_subsets", lambda state, rng: iter(()))
     monkeypatch.setattr(methods, "_SMALL_LINKS", 0)

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 import optimiser
-from optimiser.model.outcome import Settings
+from optimiser.results.outcome import Settings
 from optimiser.search.engine import search
 from tests import tiny
 

@@ -7,9 +7,9 @@ import pytest
 
 import optimiser
 from optimiser.model.choices import with_links
-from optimiser.model.outcome import Settings
-from optimiser.search import methods
+from optimiser.results.outcome import Settings
 from optimiser.search.engine import search
+from optimiser.search.heuristics import methods
 from tests.benchmarks import generators
 from tests.builders import corridor, pinned_link, problem_data
 

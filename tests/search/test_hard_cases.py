@@ -8,33 +8,33 @@ import numpy as np
 import pytest
 
 import optimiser
+from optimiser.conflicts.candidates import CandidateSpace
 from optimiser.conflicts.pairs import interactions, whole_choices
 from optimiser.conflicts.screening import screen
-from optimiser.conflicts.space import Space
-from optimiser.model.outcome import Settings
-from optimiser.search.board import Board
-from optimiser.search.bounds.agenda import Agenda
-from optimiser.search.bounds.bundle import Bundle
-from optimiser.search.bounds.corridors import corridor_bounds
+from optimiser.results.outcome import Settings
+from optimiser.search.bounds.corridor.bundle import Bundle
+from optimiser.search.bounds.corridor.proof import corridor_bounds
+from optimiser.search.bounds.direct import direct_bounds
 from optimiser.search.bounds.moves import move_bounds
-from optimiser.search.bounds.obvious import obvious_bounds
-from optimiser.search.clock import Clock
+from optimiser.search.bounds.scheduler import ProofScheduler
 from optimiser.search.cpsat.assignment import Assignment
 from optimiser.search.cpsat.solver import minimise
 from optimiser.search.engine import search
-from optimiser.search.rules import Rules
-from optimiser.search.start import first_layout
+from optimiser.search.heuristics.construction import first_layout
+from optimiser.search.state.clock import Clock
+from optimiser.search.state.rules import Rules
+from optimiser.search.state.search_state import SearchState
 from tests.builders import corridor, parallel, pinned_link
 
 
 def board_at(data, objective, places):
     """A board that starts with the first links at these (from, to) positions."""
-    space = Space(optimiser.load(data))
+    space = CandidateSpace(optimiser.load(data))
     start = optimiser.Plan(
         tuple(optimiser.Placement(f"L{n + 1}", *ends, "c1") for n, ends in enumerate(places))
     )
     layout = first_layout(space, screen(space), start, np.random.default_rng(0))
-    return Board(layout, Rules(space), (objective,), Clock(None, 60))
+    return SearchState(layout, Rules(space), (objective,), Clock(None, 60))
 
 
 def across(west_m, east_m):
@@ -45,26 +45,26 @@ def test_a_hub_floor_between_two_steps_is_not_rounded_up():
     data = corridor(2, rail_m=12, step_m=4)
     for name, north in (("P1", 0), ("P2", 4.5)):
         data["links"].append(pinned_link(name, (0, north, 21), (-400, north + 300, 21)) | {"from": "west"})
-    board = board_at(data, "separation", [across(0, 0), across(12, 12)])
-    for steps in (obvious_bounds, corridor_bounds):
-        list(islice(steps(board), 50))
+    state = board_at(data, "separation", [across(0, 0), across(12, 12)])
+    for steps in (direct_bounds, corridor_bounds):
+        list(islice(steps(state), 50))
     # The free links fit 1 m under the pins, at 0 and 4 m, and are one step apart in the east.
-    assert board.ledger.bound("separation") == pytest.approx(math.hypot(4.5, 1) + 4, abs=1e-5)
+    assert state.lower_bounds.bound("separation") == pytest.approx(math.hypot(4.5, 1) + 4, abs=1e-5)
 
 
 def test_a_first_plan_may_arrive_while_a_corridor_is_being_built(monkeypatch):
     data = corridor(2, rail_m=12, step_m=2)
-    board = board_at(data, "penalty", [across(0, 0), across(0, 0)])
+    state = board_at(data, "penalty", [across(0, 0), across(0, 0)])
     plan = board_at(data, "penalty", [across(0, 0), across(2, 2)]).layout.chosen(np.arange(2))
     build = Bundle.build
 
     def overtaken(*arguments):
-        board.offer(plan)
+        state.offer(plan)
         return build(*arguments)
 
     monkeypatch.setattr(Bundle, "build", overtaken)
-    list(islice(corridor_bounds(board), 50))
-    assert board.ledger.bound("separation") == pytest.approx(2 + 2, abs=1e-5)
+    list(islice(corridor_bounds(state), 50))
+    assert state.lower_bounds.bound("separation") == pytest.approx(2 + 2, abs=1e-5)
 
 
 def test_a_first_plan_may_arrive_just_as_a_worker_turns_to_mending(monkeypatch):
@@ -72,12 +72,12 @@ def test_a_first_plan_may_arrive_just_as_a_worker_turns_to_mending(monkeypatch):
     for link in data["links"]:
         link |= {"channel": "c1", "movable": True}
 
-    def overtaken(agenda):
-        board = agenda._board
-        board.offer(replace(board.layout.chosen(np.arange(2)), tuning=board.space.tunings[0]))
+    def overtaken(scheduler):
+        state = scheduler._state
+        state.offer(replace(state.layout.chosen(np.arange(2)), tuning=state.space.tunings[0]))
         return False
 
-    monkeypatch.setattr(Agenda, "advance", overtaken)
+    monkeypatch.setattr(ProofScheduler, "advance", overtaken)
     assert search(optimiser.load(data), Settings(("separation",), work_limit=1)).status == "optimal"
 
 
@@ -85,7 +85,7 @@ def test_a_model_grows_with_the_mounts_that_can_be_taken_together():
     data = corridor(1, rail_m=6, step_m=0.02)
     data["links"][0]["to_position"] = [400, 0, 20]
     data["links"].append(pinned_link("P1", (0, 3, 22), (-400, 300, 22)) | {"from": "west"})
-    space, links = Space(optimiser.load(data)), np.arange(2)
+    space, links = CandidateSpace(optimiser.load(data)), np.arange(2)
     graph = screen(space)
     table = interactions(space, graph, whole_choices(space, links), graph.edges_among(links), lambda _: None)
     assignment = Assignment(space, table, Rules(space), {"separation"})
@@ -98,9 +98,9 @@ def test_a_model_grows_with_the_mounts_that_can_be_taken_together():
 def test_a_start_with_both_ends_on_one_mount_is_only_a_fault():
     data = corridor(2, rail_m=12, step_m=4)
     data["links"][0] |= {"to": "west", "attenuation_db": 0}
-    board = board_at(data, "separation", [((0, 4, 20), (0, 4, 20)), across(0, 0)])
-    assert board.fault > 0
-    assert np.isfinite(board.layout.load).all()
+    state = board_at(data, "separation", [((0, 4, 20), (0, 4, 20)), across(0, 0)])
+    assert state.infeasibility > 0
+    assert np.isfinite(state.layout.load).all()
 
 
 def test_the_floor_on_moves_does_not_pair_all_mounts_of_a_large_site(monkeypatch):
@@ -110,8 +110,8 @@ def test_the_floor_on_moves_does_not_pair_all_mounts_of_a_large_site(monkeypatch
     # Installed off its rail, where nothing needs it to move.
     data["links"][0] |= {"from_position": [0, 0, 22], "movable": True}
     data["links"].append(data["links"][1] | {"name": "L3", "to_position": [400, 40, 20]})
-    board = board_at(data, "moves", [across(0, 0), across(10, 20), across(20, 40)])
-    board.rules = board.rules.capped("separation", 100)
+    state = board_at(data, "moves", [across(0, 0), across(10, 20), across(20, 40)])
+    state.rules = state.rules.capped("separation", 100)
     monkeypatch.setattr(Assignment, "_spread", lambda *_: pytest.fail("half a million pairs of mounts"))
-    list(islice(move_bounds(board), 2))
-    assert board.ledger.bound("moves") == 0
+    list(islice(move_bounds(state), 2))
+    assert state.lower_bounds.bound("moves") == 0

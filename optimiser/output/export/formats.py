@@ -6,17 +6,17 @@ from collections.abc import Callable
 from optimiser.errors import Fault, InputError
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
-from optimiser.model.result import Result
-from optimiser.model.verdict import Verdict
+from optimiser.output.checked_plan import CheckedPlan, checked
 from optimiser.output.export.graphml import as_graphml
 from optimiser.output.export.maps import as_geojson, as_kml
 from optimiser.output.export.pinned import as_pinned_yaml
 from optimiser.output.export.tables import as_csv, as_xlsx
 from optimiser.output.files import ensure_writable, write_atomic
-from optimiser.output.layout import Layout, checked
 from optimiser.output.suffixes import known_suffix
+from optimiser.results.result import Result
+from optimiser.results.verdict import Verdict
 
-_WRITERS: dict[str, Callable[[Layout], str | bytes]] = {
+_WRITERS: dict[str, Callable[[CheckedPlan], str | bytes]] = {
     ".csv": as_csv,
     ".xlsx": as_xlsx,
     ".kml": as_kml,

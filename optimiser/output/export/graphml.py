@@ -5,12 +5,12 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from optimiser.output.layout import Layout
+from optimiser.output.checked_plan import CheckedPlan
+from optimiser.output.formatting import printable
 from optimiser.output.schedule import status
-from optimiser.output.wording import printable
 
 
-def as_graphml(layout: Layout) -> bytes:
+def as_graphml(layout: CheckedPlan) -> bytes:
     """A node for each link, and an edge for each pair of links that meet in this plan."""
     import networkx as nx
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from optimiser.output.figures import palette
+from optimiser.output.checked_plan import CheckedPlan
+from optimiser.output.figures import colours as palette
 from optimiser.output.figures.canvas import Canvas
-from optimiser.output.layout import Layout
+from optimiser.output.formatting import printable
 from optimiser.output.schedule import Entry, schedule
-from optimiser.output.wording import printable
 
 _LINK_FIELDS = ("link", "status", "length_m", "equipment", "faults")
 
@@ -24,7 +24,7 @@ class _Feature:
     properties: dict[str, Any]
 
 
-def _features(layout: Layout) -> Iterator[_Feature]:
+def _features(layout: CheckedPlan) -> Iterator[_Feature]:
     entries = {(entry.link, entry.end): entry for entry in schedule(layout)}
     for link in layout.links:
         near, far = entries[link, "from"], entries[link, "to"]
@@ -49,7 +49,7 @@ def _place(entry: Entry) -> list[Any]:
     return [entry.lon, entry.lat, entry.up_m]
 
 
-def as_geojson(layout: Layout) -> str:
+def as_geojson(layout: CheckedPlan) -> str:
     """A LineString for each link and a Point for each terminal (RFC 7946)."""
     features = [
         {
@@ -65,7 +65,7 @@ def as_geojson(layout: Layout) -> str:
     return json.dumps(collection, ensure_ascii=False, allow_nan=False, indent=1) + "\n"
 
 
-def as_kml(layout: Layout) -> bytes:
+def as_kml(layout: CheckedPlan) -> bytes:
     """A folder of links, coloured by channel, and a folder of terminals."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _add(root, "Document")

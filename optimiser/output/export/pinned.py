@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from optimiser.output.layout import Layout
+from optimiser.output.checked_plan import CheckedPlan
 
 # Anything else is quoted, because YAML readers disagree on which bare words are numbers.
 _BARE = re.compile(r"(?!(nan|inf|infinity|y|n)$)[a-z][a-z0-9_-]*", re.IGNORECASE)
@@ -26,7 +26,7 @@ def _text(writer: _Writer, text: str) -> yaml.Node:
 _Writer.add_representer(str, _text)
 
 
-def as_pinned_yaml(layout: Layout) -> str:
+def as_pinned_yaml(layout: CheckedPlan) -> str:
     """One file that names no other, so that it loads from any folder."""
     placed = {placement.name: placement for placement in layout.plan.links}
     links = tuple(

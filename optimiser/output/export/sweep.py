@@ -3,9 +3,9 @@
 import io
 import math
 
-from optimiser.model.wording import counted
-from optimiser.output.wording import metres_up
+from optimiser.output.formatting import metres_up
 from optimiser.queries.sweep import FIGURES, Sweep
+from optimiser.wording import counted
 
 SWEEP_SUFFIXES = (".csv", ".png", ".svg", ".pdf")
 

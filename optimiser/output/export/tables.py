@@ -7,10 +7,10 @@ from collections import defaultdict
 from dataclasses import fields
 from typing import Any
 
-from optimiser import __version__
-from optimiser.output.layout import Layout
+from optimiser.output.checked_plan import CheckedPlan
+from optimiser.output.formatting import printable
 from optimiser.output.schedule import Entry, schedule
-from optimiser.output.wording import printable
+from optimiser.version import __version__
 
 _COLUMNS = [column.name for column in fields(Entry)]
 _UNITS = {"m": "m", "deg": "°", "nm": "nm", "db": "dB"}
@@ -28,7 +28,7 @@ _NOTES = (
 )
 
 
-def as_csv(layout: Layout) -> bytes:
+def as_csv(layout: CheckedPlan) -> bytes:
     """With a byte-order mark, without which Excel does not read UTF-8."""
     text = io.StringIO()
     writer = csv.writer(text)
@@ -47,7 +47,7 @@ def _inert(value: object) -> object:
     return re.sub(r"""(^|;)(?=[\s"]*[=+\-@])""", r"\1'", printable(value))
 
 
-def as_xlsx(layout: Layout) -> bytes:
+def as_xlsx(layout: CheckedPlan) -> bytes:
     """A summary, the whole schedule, and a sheet to print for each site."""
     from openpyxl import Workbook
 
@@ -67,7 +67,7 @@ def as_xlsx(layout: Layout) -> bytes:
     return data.getvalue()
 
 
-def _write_summary(sheet: Any, layout: Layout) -> None:
+def _write_summary(sheet: Any, layout: CheckedPlan) -> None:
     from openpyxl.styles import Alignment, Font
 
     rows = [
@@ -88,14 +88,14 @@ def _write_summary(sheet: Any, layout: Layout) -> None:
     _fit_to_page(sheet, layout)
 
 
-def _write_schedule(sheet: Any, entries: list[Entry], layout: Layout) -> None:
+def _write_schedule(sheet: Any, entries: list[Entry], layout: CheckedPlan) -> None:
     _write_table(sheet, 1, _COLUMNS, entries)
     sheet.auto_filter.ref = sheet.dimensions
     sheet.freeze_panes = "C2"
     _fit_to_page(sheet, layout)
 
 
-def _write_site(sheet: Any, site: str, entries: list[Entry], layout: Layout) -> None:
+def _write_site(sheet: Any, site: str, entries: list[Entry], layout: CheckedPlan) -> None:
     """Only what is needed on the roof, in the order that the terminals come along each mount."""
     from openpyxl.styles import Font
 
@@ -141,7 +141,7 @@ def _put(sheet: Any, row: int, values: Any) -> list[Any]:
     return cells
 
 
-def _fit_to_page(sheet: Any, layout: Layout) -> None:
+def _fit_to_page(sheet: Any, layout: CheckedPlan) -> None:
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.oddFooter.left.text, sheet.oddFooter.right.text = layout.standing, "&P / &N"

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from optimiser.errors import Fault, InputError
 from optimiser.model.problem import Problem
-from optimiser.model.result import link_records
 from optimiser.output.files import ensure_writable, write_atomic
 from optimiser.output.json_text import json_text
 from optimiser.queries.tradeoff import Tradeoff
+from optimiser.results.result import link_records
 
 
 def prepare_folder(folder: Path, problem: Problem) -> None:

@@ -5,15 +5,15 @@ from functools import cached_property
 import numpy as np
 
 from optimiser.arrays import Floats
-from optimiser.output.figures import palette
-from optimiser.output.figures.shapes import Drawing, Shape, Style
-from optimiser.output.layout import Layout, positions
+from optimiser.output.checked_plan import CheckedPlan, positions
+from optimiser.output.figures import colours as palette
+from optimiser.output.figures.shapes import Drawing, Mark, Style
 
 
 class Canvas:
     """Makes the shapes that stand for a layout's links, terminals and buildings."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: CheckedPlan) -> None:
         self.layout = layout
         self.terminal_points = positions(layout.terminals)
         self._tunings = {link: layout.tuning(link) for link in layout.links}
@@ -31,19 +31,19 @@ class Canvas:
         """The look of the link's channel."""
         return self._styles[self._tunings[link]]
 
-    def line(self, link: str, ends: Floats) -> Shape:
+    def line(self, link: str, ends: Floats) -> Mark:
         """A link's beam."""
-        return Shape("lines", [ends], self.style(link), (link,), title=self._title(link))
+        return Mark("lines", [ends], self.style(link), (link,), title=self._title(link))
 
-    def dots(self, link: str, points: Floats) -> list[Shape]:
+    def dots(self, link: str, points: Floats) -> list[Mark]:
         """A link's terminals, crossed out if it breaks a rule."""
         styles = [palette.FAULT_MARK] if link in self.layout.faults else []
         return [
-            Shape("dots", [points], style, (link,), title=self._title(link))
+            Mark("dots", [points], style, (link,), title=self._title(link))
             for style in (*styles, self.style(link))
         ]
 
-    def buildings(self, drawing: Drawing, *, everywhere: bool = False) -> list[Shape]:
+    def buildings(self, drawing: Drawing, *, everywhere: bool = False) -> list[Mark]:
         """The buildings in view of a drawing whose axes are east and north."""
         low, high = (drawing.x.low, drawing.y.low), (drawing.x.high, drawing.y.high)
         boxes = self._building_boxes
@@ -56,9 +56,9 @@ class Canvas:
         return f"{link}: {near.site} to {far.site}, {' / '.join(self._tunings[link])}{fails}"
 
     @cached_property
-    def _building_shapes(self) -> list[Shape]:
+    def _building_shapes(self) -> list[Mark]:
         return [
-            Shape(
+            Mark(
                 "lines",
                 [np.array(ring, dtype=float) for ring in (building.outline, *building.holes)],
                 palette.BUILDING,

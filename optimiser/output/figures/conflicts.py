@@ -8,12 +8,12 @@ import networkx as nx
 import numpy as np
 
 from optimiser.arrays import Floats
-from optimiser.model.verdict import Verdict
-from optimiser.output.figures import palette
+from optimiser.output.figures import colours as palette
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.figures.labels import Labeller
-from optimiser.output.figures.shapes import WIDE_PX, WIDTH_PX, Drawing, Shape, Style, to_scale
-from optimiser.output.wording import decibels, rounded_up
+from optimiser.output.figures.shapes import WIDE_PX, WIDTH_PX, Drawing, Mark, Style, to_scale
+from optimiser.output.formatting import decibels, rounded_up
+from optimiser.results.verdict import Verdict
 
 _FAINT_DB = 0.005
 _MOST_EDGES = 3000
@@ -68,7 +68,7 @@ def conflict_drawing(canvas: Canvas) -> Drawing:
     drawing.caption = _caption(len(layout.links) - len(graph), len(edges))
     for pair, edge in reversed(edges[:_MOST_EDGES]):
         run = np.array([places[link] for link in pair])
-        drawing.shapes.append(Shape("lines", [run], _style(edge), pair, title=edge.words))
+        drawing.shapes.append(Mark("lines", [run], _style(edge), pair, title=edge.words))
     labeller = Labeller(drawing, points)
     for link in sorted(places, key=lambda link: link not in layout.faults):
         drawing.shapes += canvas.dots(link, places[link][None])

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimiser.arrays import Floats, angle_between, norm
+from optimiser.output.checked_plan import CheckedPlan, far_positions, positions
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.figures.labels import LINE_PX, Labeller, shortened, text_px
 from optimiser.output.figures.shapes import WIDTH_PX, Drawing, padded
-from optimiser.output.layout import Layout, far_positions, positions
 
 # Links that leave one site within this angle share a corridor, wherever they land.
 _FAN_RAD = math.radians(1.5)
@@ -31,7 +31,7 @@ class Corridor:
         return f"{self.start} to {self.end}"
 
 
-def find_corridors(layout: Layout) -> list[Corridor]:
+def find_corridors(layout: CheckedPlan) -> list[Corridor]:
     """Every link in one corridor. The busiest come first."""
     corridors = []
     done: set[str] = set()
@@ -65,7 +65,7 @@ def corridor_drawings(canvas: Canvas, corridor: Corridor, width_px: int = WIDTH_
     return [above, _view(canvas, corridor, side, width_px, "From the side", "up, less the mean slope (m)")]
 
 
-def _along_across_up(layout: Layout, corridor: Corridor) -> Floats:
+def _along_across_up(layout: CheckedPlan, corridor: Corridor) -> Floats:
     """Each link's two ends in the corridor's own frame, the one nearer its start first."""
     pairs = [layout.links[link] for link in corridor.links]
     ends = np.array([[terminal.position for terminal in pair] for pair in pairs], dtype=float)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from optimiser.errors import Fault, InputError
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
-from optimiser.model.result import Result
+from optimiser.output.checked_plan import CheckedPlan, checked
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.figures.conflicts import conflict_drawing
 from optimiser.output.figures.corridors import corridor_drawings, find_corridors
@@ -21,8 +21,8 @@ from optimiser.output.figures.plotting import plot
 from optimiser.output.figures.shapes import WIDTH_PX, Drawing
 from optimiser.output.figures.sites import site_drawings
 from optimiser.output.files import ensure_writable, write_atomic
-from optimiser.output.layout import Layout, checked
 from optimiser.output.suffixes import known_suffix
+from optimiser.results.result import Result
 
 Kind = Literal["corridor", "site", "map", "conflicts", "margins"]
 
@@ -46,7 +46,7 @@ def figure(
 
 
 def draw(
-    layout: Layout, kind: str, *, site: str | None, link: str | None, path: str | os.PathLike[str] | None
+    layout: CheckedPlan, kind: str, *, site: str | None, link: str | None, path: str | os.PathLike[str] | None
 ) -> Figure:
     """`figure`, for a plan that is already checked."""
     _require("kind", kind, get_args(Kind), "kind of figure")

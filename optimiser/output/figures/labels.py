@@ -8,7 +8,7 @@ import numpy as np
 
 from optimiser.arrays import Floats
 from optimiser.output.figures.shapes import FONT_PX, Drawing, Label, Point
-from optimiser.output.wording import printable
+from optimiser.output.formatting import printable
 
 LINE_PX = FONT_PX + 2
 _MOST_TEXT_PX = 120

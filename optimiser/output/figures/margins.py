@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from optimiser.output.figures import palette
+from optimiser.output.checked_plan import CheckedPlan
+from optimiser.output.figures import colours as palette
 from optimiser.output.figures.labels import LINE_PX, shortened, text_px
-from optimiser.output.figures.shapes import WIDTH_PX, Axis, Drawing, Label, Shape, Style, padded
-from optimiser.output.layout import Layout
-from optimiser.output.wording import decibels, rounded_down
+from optimiser.output.figures.shapes import WIDTH_PX, Axis, Drawing, Label, Mark, Style, padded
+from optimiser.output.formatting import decibels, rounded_down
 
 _MOST_BARS = 16
 _ROW_PX = LINE_PX + 4
@@ -18,7 +18,7 @@ _OVER = Style(palette.FAILING, width=0.5, fill=palette.FAILING)
 _BUDGET = Style(palette.INK, width=1.2, dash=(4.0, 3.0))
 
 
-def margin_drawings(layout: Layout) -> list[Drawing]:
+def margin_drawings(layout: CheckedPlan) -> list[Drawing]:
     """Bars for the receivers that use most of their budget, and a curve of all if there are more."""
     ranked = sorted(layout.verdict.receivers, key=lambda receiver: receiver.margin_db / receiver.budget_db)
     percents = [min(100 * (1 - r.margin_db / r.budget_db), _MOST_PERCENT) for r in ranked]
@@ -36,12 +36,12 @@ def margin_drawings(layout: Layout) -> list[Drawing]:
         top, middle, bottom = -row - 0.15, -row - 0.5, -row - 0.85
         bar = np.array([(0, top), (percent, top), (percent, bottom), (0, bottom)])
         bars.shapes.append(
-            Shape("lines", [bar], _WITHIN if receiver.ok else _OVER, (receiver.link,), title=name)
+            Mark("lines", [bar], _WITHIN if receiver.ok else _OVER, (receiver.link,), title=name)
         )
         margin = decibels(rounded_down(receiver.margin_db), closed="closed")
         bars.labels.append(Label((0, middle), name, (-5 - text_px(name) / 2, 0), text_px(name)))
         bars.labels.append(Label((most, middle), margin, (30, 0), text_px(margin), muted=receiver.ok))
-    bars.shapes.append(Shape("lines", [np.array([(100, 0.1), (100, bars.y.low)])], _BUDGET))
+    bars.shapes.append(Mark("lines", [np.array([(100, 0.1), (100, bars.y.low)])], _BUDGET))
     bars.labels.append(Label((100, 0.6), "budget", (0, 0), text_px("budget"), muted=True))
     if percents[0] == _MOST_PERCENT:
         bars.caption += f" Bars stop at {_MOST_PERCENT:.0f} %."
@@ -60,7 +60,7 @@ def _curve(percents: list[float], most: float, failing: int) -> Drawing:
     for first, last, style in ((0, failing, _OVER), (failing, count, _WITHIN)):
         steps = [(rank + step, percents[rank]) for rank in range(first, last) for step in (0, 1)]
         if steps:
-            drawing.shapes.append(Shape("lines", [np.array([(first, 0), *steps, (last, 0)])], style))
-    drawing.shapes.append(Shape("lines", [np.array([(0, 100), (count, 100)])], _BUDGET))
+            drawing.shapes.append(Mark("lines", [np.array([(first, 0), *steps, (last, 0)])], style))
+    drawing.shapes.append(Mark("lines", [np.array([(0, 100), (count, 100)])], _BUDGET))
     drawing.labels.append(Label((count, 100), "budget", (-24, -10), text_px("budget"), muted=True))
     return drawing

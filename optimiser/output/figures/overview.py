@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from optimiser.output.figures import palette
+from optimiser.output.checked_plan import positions
+from optimiser.output.figures import colours as palette
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.figures.labels import Labeller
-from optimiser.output.figures.shapes import WIDE_PX, Drawing, Shape, to_scale
-from optimiser.output.layout import positions
+from optimiser.output.figures.shapes import WIDE_PX, Drawing, Mark, to_scale
 
 # More names than this hide the links of a printed map.
 _MOST_NAMES = 40
@@ -25,10 +25,10 @@ def map_drawing(canvas: Canvas) -> Drawing:
     labeller = Labeller(drawing, centres)
     dot = palette.SITE if len(centres) <= _MOST_LARGE_DOTS else palette.SMALL_SITE
     for rank, (site, centre) in enumerate(zip(busiest, centres, strict=True)):
-        drawing.shapes.append(Shape("dots", [centre[None]], dot, site=site, title=site))
+        drawing.shapes.append(Mark("dots", [centre[None]], dot, site=site, title=site))
         place = labeller.beside if rank < _MOST_NAMES else labeller.on_zoom
         place(tuple(centre.tolist()), site)
     for link, messages in layout.faults.items():
         middle = ends[link].mean(axis=0, keepdims=True)
-        drawing.shapes.append(Shape("dots", [middle], palette.FAULT_MARK, (link,), title=messages[0]))
+        drawing.shapes.append(Mark("dots", [middle], palette.FAULT_MARK, (link,), title=messages[0]))
     return drawing

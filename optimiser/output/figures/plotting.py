@@ -19,10 +19,10 @@ from matplotlib.patches import Circle, PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from optimiser.output.figures import palette
+from optimiser.output.figures import colours as palette
 from optimiser.output.figures.labels import LINE_PX, shortened, text_px
-from optimiser.output.figures.shapes import FONT_PX, Drawing, Shape, Style
-from optimiser.output.wording import printable
+from optimiser.output.figures.shapes import FONT_PX, Drawing, Mark, Style
+from optimiser.output.formatting import printable
 
 _DPI = 96
 _POINTS_PER_PX = 72 / _DPI
@@ -136,7 +136,7 @@ def _draw(axes: Axes, drawing: Drawing) -> None:
             )
 
 
-def _draw_alike(axes: Axes, shapes: list[Shape], order: float) -> None:
+def _draw_alike(axes: Axes, shapes: list[Mark], order: float) -> None:
     style = shapes[0].style
     runs = [run for shape in shapes for run in shape.runs]
     pen: dict[str, Any] = {
@@ -158,7 +158,7 @@ def _draw_alike(axes: Axes, shapes: list[Shape], order: float) -> None:
         axes.add_collection(LineCollection(runs, linestyle=_dashes(style), **pen), autolim=False)
 
 
-def _area(shape: Shape) -> Path:
+def _area(shape: Mark) -> Path:
     """The first ring less the others: matplotlib leaves a hole only where a ring turns the other way."""
     rings = []
     for index, ring in enumerate(shape.runs):

@@ -32,7 +32,7 @@ class Style:
 
 
 @dataclass(frozen=True)
-class Shape:
+class Mark:
     """Lines through each run of points (an area, if the style has a fill), or a dot on each point."""
 
     kind: Literal["lines", "dots"]
@@ -83,7 +83,7 @@ class Drawing:
     x: Axis
     y: Axis
     caption: str = ""
-    shapes: list[Shape] = field(default_factory=list)
+    shapes: list[Mark] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
 
     def pixel(self, at: Point) -> Point:

@@ -8,11 +8,11 @@ import numpy as np
 
 from optimiser.arrays import Floats, norm
 from optimiser.model.choices import site_points
-from optimiser.output.figures import palette
+from optimiser.output.checked_plan import Terminal, far_positions, positions
+from optimiser.output.figures import colours as palette
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.figures.labels import Labeller, text_px
-from optimiser.output.figures.shapes import WIDE_PX, WIDTH_PX, Drawing, Shape, to_scale
-from optimiser.output.layout import Terminal, far_positions, positions
+from optimiser.output.figures.shapes import WIDE_PX, WIDTH_PX, Drawing, Mark, to_scale
 
 _EAST_NORTH = ("east (m)", "north (m)")
 _LEAST_SPAN_M = 2.0
@@ -110,7 +110,7 @@ def _whole_site(canvas: Canvas, terminals: list[Terminal], everything: Floats, p
     (west, east), (south, north) = ((axis.low, axis.high) for axis in (plan.x, plan.y))
     frame = np.array([(west, south), (east, south), (east, north), (west, north), (west, south)])
     drawing.shapes += [*canvas.buildings(drawing), _mounts(everything[len(terminals) :, :2])]
-    drawing.shapes += [*_beams(canvas, terminals, drawing), Shape("lines", [frame], palette.DIMENSION)]
+    drawing.shapes += [*_beams(canvas, terminals, drawing), Mark("lines", [frame], palette.DIMENSION)]
     for terminal in terminals:
         drawing.shapes += canvas.dots(terminal.link.name, np.array([terminal.position[:2]]))
     return drawing
@@ -128,12 +128,12 @@ def _rightwards(terminals: list[Terminal]) -> Floats:
     return right / norm(right) if norm(right) > 1e-6 else np.array([1.0, 0.0])
 
 
-def _mounts(points: Floats) -> Shape:
+def _mounts(points: Floats) -> Mark:
     # Mounts at several heights are one dot from above.
-    return Shape("dots", [np.unique(points.round(3), axis=0)], palette.MOUNT, title="Mount")
+    return Mark("dots", [np.unique(points.round(3), axis=0)], palette.MOUNT, title="Mount")
 
 
-def _beams(canvas: Canvas, terminals: list[Terminal], drawing: Drawing) -> list[Shape]:
+def _beams(canvas: Canvas, terminals: list[Terminal], drawing: Drawing) -> list[Mark]:
     starts, ends = positions(terminals)[:, :2], far_positions(terminals)[:, :2]
     if len(terminals) > _BUSY:
         stub_m = _STUB_PX * drawing.x.per_pixel
@@ -152,7 +152,7 @@ def _add_terminals(
 ) -> None:
     for terminal, point in zip(terminals, points, strict=True):
         if radius_m := canvas.layout.problem.equipment[terminal.link.equipment].housing_m / 2:
-            drawing.shapes.append(Shape("dots", [point[None]], palette.HOUSING, radius_m=radius_m))
+            drawing.shapes.append(Mark("dots", [point[None]], palette.HOUSING, radius_m=radius_m))
     for terminal, point, side in zip(terminals, points, label_sides.tolist(), strict=True):
         drawing.shapes += canvas.dots(terminal.link.name, point[None])
         labeller.beside(tuple(point.tolist()), terminal.link.name, towards=side)
@@ -164,7 +164,7 @@ def _add_strangers(drawing: Drawing, labeller: Labeller, strangers: list[Termina
         if len(drawing.shows(point[None])):
             name = stranger.link.name
             title = f"{name}, on {stranger.site}"
-            drawing.shapes.append(Shape("dots", [point[None]], palette.NEIGHBOUR, (name,), title=title))
+            drawing.shapes.append(Mark("dots", [point[None]], palette.NEIGHBOUR, (name,), title=title))
             labeller.beside(tuple(point.tolist()), name, muted=True)
 
 
@@ -176,7 +176,7 @@ def _add_dimensions(
     level = drawing.y.low + row_px * pixel_m
     ticks = [np.array([(x, level - 3 * pixel_m), (x, level + 3 * pixel_m)]) for x in stations]
     chain = np.array([(stations[0], level), (stations[-1], level)])
-    drawing.shapes.append(Shape("lines", [chain, *ticks], palette.DIMENSION))
+    drawing.shapes.append(Mark("lines", [chain, *ticks], palette.DIMENSION))
     for left, right in pairwise(stations):
         text = f"{right - left:.2f}".rstrip("0").rstrip(".") + unit
         fits = len(stations) == 2 or text_px(text) < (right - left) / pixel_m + 2

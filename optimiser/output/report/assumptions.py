@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from optimiser.model.equipment import Equipment
 from optimiser.model.problem import Problem
-from optimiser.model.wording import counted
+from optimiser.wording import counted
 
 
 def assumptions(problem: Problem) -> dict[str, str]:

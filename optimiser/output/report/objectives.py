@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 
 from optimiser.geometry.room import spread_m
-from optimiser.model.changes import changes_between
-from optimiser.model.outcome import Objective
-from optimiser.model.problem import ObjectiveName
-from optimiser.model.wording import gap_percent
-from optimiser.output.layout import Layout, positions
+from optimiser.model.definition import ObjectiveName
+from optimiser.model.plan import Objective
+from optimiser.output.checked_plan import CheckedPlan, positions
+from optimiser.results.changes import changes_between
+from optimiser.wording import gap_percent
 
 _MEANINGS = {
     "separation": ("Separation, summed over sites", "{:.3f} m"),
@@ -29,7 +29,7 @@ class Score:
     gap: str = ""
 
 
-def scores(layout: Layout) -> list[Score]:
+def scores(layout: CheckedPlan) -> list[Score]:
     """The objectives that the plan was solved for, or else the problem's."""
     if claims_hold(layout):
         return [_with_bound(claim) for claim in layout.plan.objectives]
@@ -41,7 +41,7 @@ def scores(layout: Layout) -> list[Score]:
     ]
 
 
-def claims_hold(layout: Layout) -> bool:
+def claims_hold(layout: CheckedPlan) -> bool:
     """Whether what `solve` said is about this very problem, and a plan that is still as good."""
     plan = layout.plan
     return (
@@ -70,7 +70,7 @@ def _shown(name: ObjectiveName, value: float) -> str:
     return _MEANINGS[name][1].format(value) if math.isfinite(value) else "eye closed"
 
 
-def _measured(layout: Layout, name: ObjectiveName) -> float:
+def _measured(layout: CheckedPlan, name: ObjectiveName) -> float:
     if name == "channels":
         return len({terminal.sends for terminal in layout.terminals} - {None})
     if name == "moves":

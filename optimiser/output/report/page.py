@@ -8,20 +8,20 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
 
-from optimiser import __version__
-from optimiser.model.changes import changes_between
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
-from optimiser.model.result import Result
-from optimiser.model.verdict import Verdict
-from optimiser.model.wording import counted
+from optimiser.output.checked_plan import CheckedPlan, checked
 from optimiser.output.files import ensure_writable, write_atomic
-from optimiser.output.layout import Layout, checked
+from optimiser.output.formatting import decibels
 from optimiser.output.report.assumptions import assumptions, datasheets
 from optimiser.output.report.objectives import claims_hold, scores
 from optimiser.output.report.payload import payload
 from optimiser.output.suffixes import refuse_other_format
-from optimiser.output.wording import decibels
+from optimiser.results.changes import changes_between
+from optimiser.results.result import Result
+from optimiser.results.verdict import Verdict
+from optimiser.version import __version__
+from optimiser.wording import counted
 
 _SCRIPTS = ("elements.js", "marks.js", "drawing.js", "working.js", "receivers.js", "page.js")
 
@@ -35,7 +35,7 @@ def report(problem: Problem, plan: Plan | Result | None, path: str | os.PathLike
     return layout.verdict
 
 
-def _page(layout: Layout) -> str:
+def _page(layout: CheckedPlan) -> str:
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

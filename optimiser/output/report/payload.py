@@ -5,23 +5,23 @@ from collections import defaultdict
 from typing import Any
 
 from optimiser.geometry.room import spread_m
-from optimiser.model.verdict import Interferer, Receiver
+from optimiser.output.checked_plan import CheckedPlan, Terminal, positions
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.figures.conflicts import conflict_drawing
 from optimiser.output.figures.corridors import corridor_drawings, find_corridors
 from optimiser.output.figures.margins import margin_drawings
 from optimiser.output.figures.overview import map_drawing
-from optimiser.output.figures.shapes import Drawing, Label, Shape, Style
+from optimiser.output.figures.shapes import Drawing, Label, Mark, Style
 from optimiser.output.figures.sites import site_drawings
-from optimiser.output.layout import Layout, Terminal, positions
+from optimiser.output.formatting import rounded_down, rounded_up
 from optimiser.output.schedule import schedule
-from optimiser.output.wording import rounded_down, rounded_up
 from optimiser.physics.spectrum import gap_ghz
+from optimiser.results.verdict import Interferer, Receiver
 
 Data = dict[str, Any]
 
 
-def payload(layout: Layout) -> Data:
+def payload(layout: CheckedPlan) -> Data:
     """Plain data. A closed eye is None."""
     canvas, packer = Canvas(layout), _Packer()
     entries = defaultdict(list)
@@ -60,14 +60,14 @@ def payload(layout: Layout) -> Data:
     }
 
 
-def receivers(layout: Layout) -> list[Data]:
+def receivers(layout: CheckedPlan) -> list[Data]:
     """Every receiver with its working, least margin first."""
     ends = [(end, end.receiver) for pair in layout.links.values() for end in pair[::-1] if end.receiver]
     ends.sort(key=lambda item: (item[1].ok, item[1].margin_db))
     return [_receiver(layout, terminal, receiver) for terminal, receiver in ends]
 
 
-def _receiver(layout: Layout, terminal: Terminal, receiver: Receiver) -> Data:
+def _receiver(layout: CheckedPlan, terminal: Terminal, receiver: Receiver) -> Data:
     equipment = layout.problem.equipment[terminal.link.equipment]
     return {
         **receiver.to_dict(),
@@ -83,7 +83,7 @@ def _receiver(layout: Layout, terminal: Terminal, receiver: Receiver) -> Data:
     }
 
 
-def _interferer(layout: Layout, receiver: Receiver, other: Interferer) -> Data:
+def _interferer(layout: CheckedPlan, receiver: Receiver, other: Interferer) -> Data:
     channel = layout.links[other.link][other.direction == "reverse"].sends
     wanted, stray = (layout.problem.channels[name]._band for name in (receiver.channel, str(channel)))
     data = {**other.to_dict(), "channel": channel, "gap_ghz": gap_ghz(wanted, stray)}
@@ -113,7 +113,7 @@ class _Packer:
             for drawing in drawings
         ]
 
-    def _shape(self, shape: Shape) -> Data:
+    def _shape(self, shape: Mark) -> Data:
         extras = {key: getattr(shape, key) for key in ("links", "site", "title", "radius_m")}
         return {
             "style": self.number(shape.style),

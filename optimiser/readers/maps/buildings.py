@@ -13,7 +13,6 @@ from optimiser.arrays import Floats
 from optimiser.errors import Fault, InputError
 from optimiser.geometry.footprints import footprint, polygons
 from optimiser.geometry.globe import LatLon, to_local
-from optimiser.model.wording import some_quoted
 from optimiser.readers.archives import is_archive
 from optimiser.readers.document import Document, Place
 from optimiser.readers.forms import MapFile
@@ -23,6 +22,7 @@ from optimiser.readers.maps.heights import Heights, property_keys
 from optimiser.readers.maps.kml import parse_kml, parse_kmz
 from optimiser.readers.references import find_file, read_form
 from optimiser.readers.text import read_bytes, read_text
+from optimiser.wording import some_quoted
 
 _PATH = ("buildings",)
 _ID = ("id", "@id", "osm_id", "name")

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from optimiser.errors import Fault, InputError
-from optimiser.model.slips import suggestion
-from optimiser.model.wording import some_quoted
+from optimiser.model.fields.faults import suggestion
 from optimiser.readers.document import Document
 from optimiser.readers.forms import MapFile
 from optimiser.readers.maps.features import Feature
 from optimiser.readers.quantities import FOOT_M, length_m, number, tidy
+from optimiser.wording import some_quoted
 
 _HEIGHT = ("height", "height_m", "building:height", "measuredheight", "height_ft")
 _STOREYS = ("building:levels", "building_levels", "levels", "storeys", "stories", "floors", "num_floors")
@@ -27,7 +27,7 @@ def property_keys(
     present = list(dict.fromkeys(key for feature in features for key in feature.properties))
     wanted = usual if named is None else [named.strip().casefold()]
     keys = [key for name in wanted for key in present if key.strip().casefold() == name]
-    # A map may lack heights or ids under their usual names altogether; any other name is a slip.
+    # A map may lack heights or ids under their usual names altogether; any other name is a mistake.
     if named is not None and not keys and wanted[0] not in usual:
         cure = suggestion(named, present) or "Remove this key: the map has no properties."
         raise InputError(document.locate((*_PATH, option), f"no building has a property {named!r}", cure))

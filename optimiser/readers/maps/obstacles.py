@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from optimiser.errors import Fault, InputError
+from optimiser.model.fields.faults import key_text, suggestion
 from optimiser.model.places import Building
-from optimiser.model.slips import key_text, suggestion
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.forms import Obstacle
 from optimiser.readers.references import read_form

@@ -10,8 +10,8 @@ from typing import Any
 
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_FILE_BYTES, MAX_NESTING
-from optimiser.model.slips import SlipError, as_faults, shown
-from optimiser.model.values import read_version
+from optimiser.model.fields.faults import KeyFaultError, as_faults, shown
+from optimiser.model.fields.values import read_version
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.syntax.guards import nesting_fault
 from optimiser.readers.syntax.json_parser import parse_json
@@ -105,7 +105,7 @@ def top_level(document: Document, kind: str, keys: str) -> dict[str, Any]:
         raise InputError(document.locate((), message, f"A {kind} file gives {keys}, as 'key: value'."))
     try:
         read_version(data.get("version", 1))
-    except SlipError as error:
+    except KeyFaultError as error:
         # Reported alone: the other keys of an unknown version cannot be judged.
-        raise InputError(*as_faults([error.slips[0].under("version")], document.locate)) from None
+        raise InputError(*as_faults([error.key_faults[0].under("version")], document.locate)) from None
     return data

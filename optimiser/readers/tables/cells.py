@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from optimiser.model.slips import shown
+from optimiser.model.fields.faults import shown
 from optimiser.readers.forms import SheetFile
 from optimiser.readers.quantities import Mark, decimal_mark, degrees, length_m, number, split_unit, tidy
 from optimiser.readers.tables.sheets import Cell, Sheet, cell_text

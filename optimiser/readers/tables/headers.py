@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from optimiser.errors import Fault, InputError
-from optimiser.model.wording import some_quoted
 from optimiser.readers.document import Document
 from optimiser.readers.forms import TableFile
 from optimiser.readers.quantities import METRES_PER_UNIT
 from optimiser.readers.tables.cells import Kind
 from optimiser.readers.tables.sheets import TOP_ROWS, Cell, Sheet, cell_text
+from optimiser.wording import some_quoted
 
 _LENGTH_UNITS = {unit: size_m for unit, size_m in METRES_PER_UNIT.items() if unit.isalpha()}
 _ANGLE_UNITS = dict.fromkeys(("deg", "degrees", "dd", "dms", "wgs84"), 1.0)
@@ -112,7 +112,7 @@ def read_units(cells: list[Cell], headings: dict[str, Heading], columns: Mapping
 def choose_headings(
     document: Document, header: Header, columns: Mapping[str, Column], form: TableFile
 ) -> dict[str, Heading]:
-    """One heading for each key. Others are left out with a warning, unless they look like slips."""
+    """One heading for each key. Others are left out with a warning, unless they look misspelt."""
     sheet, (row, cells) = header.sheet, header.sheet.lines[header.line]
     chosen, faults = {}, []
     for key, headings in header.matches.items():

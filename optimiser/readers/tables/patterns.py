@@ -5,12 +5,13 @@ import re
 from typing import Any
 
 from optimiser.errors import Fault, InputError
-from optimiser.model.wording import some_quoted
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.forms import SheetFile
 from optimiser.readers.references import find_file, read_form
 from optimiser.readers.tables.cells import notation_of, read_cell
-from optimiser.readers.tables.sheets import Cell, Line, Sheet, cell_text, read_sheets
+from optimiser.readers.tables.sheet_files import read_sheets
+from optimiser.readers.tables.sheets import Cell, Line, Sheet, cell_text
+from optimiser.wording import some_quoted
 
 PATTERNS = ("beam_pattern", "acceptance_pattern")
 

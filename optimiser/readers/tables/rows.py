@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from optimiser.errors import Fault, InputError
-from optimiser.model.slips import suggestion
+from optimiser.model.fields.faults import suggestion
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.forms import TableFile
 from optimiser.readers.references import find_file, read_form
@@ -19,7 +19,8 @@ from optimiser.readers.tables.headers import (
     read_units,
     squeeze,
 )
-from optimiser.readers.tables.sheets import Line, Sheet, cell_text, read_sheets
+from optimiser.readers.tables.sheet_files import read_sheets
+from optimiser.readers.tables.sheets import Line, Sheet, cell_text
 
 _HEIGHTS = ("alt", "altitude", "elevation", "elev", "z", "up")
 _COORDINATES = {

@@ -3,20 +3,20 @@
 import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, norm
-from optimiser.conflicts.space import Space
+from optimiser.conflicts.candidates import CandidateSpace
 from optimiser.geometry.room import ROOM_TOLERANCE_M, room_needed_m
-from optimiser.search.clock import Clock
+from optimiser.search.state.clock import Clock
 
 _MOST_PLACES, _MOST_NEAREST = 6000, 400
 
 
-def least_gap_m(space: Space, links: Ints) -> float:
+def least_gap_m(space: CandidateSpace, links: Ints) -> float:
     """How far apart any two terminals of different ones of these links must stand."""
     least_m = float(space.housing_m[links].min())
     return max(float(room_needed_m(least_m, least_m, space.error_m)) - ROOM_TOLERANCE_M, 0.0)
 
 
-def site_places(space: Space, site: int) -> tuple[Ints, float]:
+def site_places(space: CandidateSpace, site: int) -> tuple[Ints, float]:
     """Every mount that some terminal of the site can use, and a gap that any two of them must keep."""
     terminals = space.site_terminals[site]
     places = np.unique(np.concatenate([space.mounts(terminal) for terminal in terminals.tolist()]))
@@ -32,7 +32,7 @@ def distances_m(points: Floats) -> Floats:
     )
 
 
-def crowds(too_close: Bools) -> Ints:
+def exclusive_sets(too_close: Bools) -> Ints:
     """A label for each place, such that places with one label are too close to hold two terminals."""
     label = np.full(len(too_close), -1)
     for place in range(len(label)):
@@ -54,7 +54,7 @@ def least_spread_m(points: Floats, count: int, gap_m: float, clock: Clock) -> fl
     if gap_m == 0 or len(points) > _MOST_PLACES:
         return gap_m
     distance_m = distances_m(points)
-    label = crowds(distance_m < gap_m)
+    label = exclusive_sets(distance_m < gap_m)
     if len(np.unique(label)) < count:
         return np.inf
     best_m = np.inf

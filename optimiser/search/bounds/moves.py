@@ -5,29 +5,29 @@ from itertools import count
 import numpy as np
 
 from optimiser.arrays import Ints
+from optimiser.conflicts.candidates import Candidates, CandidateSpace
 from optimiser.conflicts.pairs import Choice, interactions
-from optimiser.conflicts.space import Candidates, Space
-from optimiser.search.board import Board
-from optimiser.search.bounds.steps import Steps
-from optimiser.search.rules import Rules
+from optimiser.search.bounds.proof import Steps
+from optimiser.search.state.rules import Rules
+from optimiser.search.state.search_state import SearchState
 
 # New links join the model with all their candidates, as far as this many pairs allow.
 _FIRST_PAIRS, _MOST_PAIRS = 2e4, 3e6
 _MOST_MOUNT_PAIRS = 2e5
 
 
-def move_bounds(board: Board) -> Steps:
+def move_bounds(state: SearchState) -> Steps:
     """Links and pairs that do not fit are left out, which only weakens the bound."""
     from optimiser.search.cpsat.assignment import Assignment
     from optimiser.search.cpsat.solver import minimise
 
-    space, graph = board.space, board.graph
+    space, graph = state.space, state.graph
     loose = (space.count > 1) & (space.home < 0)
     can_move = (space.home >= 0).reshape(-1, 2).any(axis=1) | (space.home_tuning >= 0)
     for level in count():
         most_pairs = _FIRST_PAIRS * 5.0**level
-        for part in board.parts:
-            if board.best is None or not can_move[part].any() or not board.is_open(part):
+        for part in state.parts:
+            if state.best is None or not can_move[part].any() or not state.is_open(part):
                 continue
             tunings = np.array(
                 [1 if space.home_tuning[link] >= 0 else len(space.tunings[link]) for link in part]
@@ -45,36 +45,36 @@ def move_bounds(board: Board) -> Steps:
             ]
             if not choices:
                 continue
-            table = interactions(space, graph, choices, edges, board.clock.pairs_judged)
-            assignment = Assignment(space, table, _affordable_rules(board, table.candidates), {"moves"})
-            ceiling = board.best.value("moves", part)
+            table = interactions(space, graph, choices, edges, state.clock.pairs_judged)
+            assignment = Assignment(space, table, _affordable_rules(state, table.candidates), {"moves"})
+            ceiling = state.best.value("moves", part)
             answer = minimise(
                 assignment.model,
                 assignment.values,
                 0,
                 "moves",
                 ceiling,
-                board.clock,
+                state.clock,
                 3.0**level,
                 linearization_level=2,
             )
-            board.record("moves", part, answer.bound)
+            state.record("moves", part, answer.bound)
             yield None
         if most_pairs > _MOST_PAIRS:
             return
 
 
-def _affordable_rules(board: Board, candidates: Candidates) -> Rules:
+def _affordable_rules(state: SearchState, candidates: Candidates) -> Rules:
     """A cap on spread takes a constraint for each two mounts of a site, so large sites go without."""
-    space = board.space
+    space = state.space
     mounts = np.unique([candidates.start, candidates.end])
     per_site = np.diff(np.searchsorted(mounts, space.site_start))
     if (per_site**2).sum() / 2 <= _MOST_MOUNT_PAIRS:
-        return board.rules
-    return Rules(space, {"channels": board.rules.cap("channels"), "penalty": board.rules.cap("penalty")})
+        return state.rules
+    return Rules(space, {"channels": state.rules.cap("channels"), "penalty": state.rules.cap("penalty")})
 
 
-def _unmoved(space: Space, link: int) -> Candidates:
+def _unmoved(space: CandidateSpace, link: int) -> Candidates:
     """The link's candidates that cost no move."""
 
     def mounts(terminal: int) -> Ints:

@@ -1,1 +1,1 @@
-"""The CP-SAT models: whole problems, neighbourhoods and relaxations."""
+"""Running CP-SAT, and the assignment model that plans and proofs share."""

@@ -6,12 +6,12 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from optimiser.arrays import Bools, Floats, Ints, groups, norm
+from optimiser.conflicts.candidates import Candidates, CandidateSpace
 from optimiser.conflicts.pairs import Interactions
-from optimiser.conflicts.space import Candidates, Space
 from optimiser.geometry.room import ROOM_TOLERANCE_M
-from optimiser.model.problem import ObjectiveName
+from optimiser.model.definition import ObjectiveName
 from optimiser.search.cpsat.solver import hold_caps, whole_metres
-from optimiser.search.rules import Rules
+from optimiser.search.state.rules import Rules
 
 # Shares are rounded down, so what the model rules out is truly out. Its plans are judged again in full.
 _LIMIT = 10**9
@@ -31,7 +31,7 @@ class Assignment:
 
     def __init__(
         self,
-        space: Space,
+        space: CandidateSpace,
         table: Interactions,
         rules: Rules,
         wanted: set[ObjectiveName],

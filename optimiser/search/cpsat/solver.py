@@ -9,9 +9,9 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from optimiser.arrays import Floats, Ints
-from optimiser.model.problem import ObjectiveName
-from optimiser.search.clock import Clock
-from optimiser.search.rules import Rules
+from optimiser.model.definition import ObjectiveName
+from optimiser.search.state.clock import Clock
+from optimiser.search.state.rules import Rules
 
 METRE = 10**7
 _USUAL = {
@@ -79,7 +79,7 @@ def run(
     limit = "max_deterministic_time" if clock.reproducible else "max_time_in_seconds"
     for name, value in {**_USUAL, limit: max(min(seconds, clock.left()), 1e-3), **parameters}.items():
         setattr(solver.parameters, name, value)
-    with clock.braked_by(solver.stop_search):
+    with clock.stopped_by(solver.stop_search):
         status = solver.solve(model, callback)
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT refused a model: {model.validate()}")

@@ -1,0 +1,74 @@
+"""What a problem states: its links, what they may use, and what to minimise."""
+
+from typing import Annotated, Literal
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+)
+
+from optimiser import limits
+from optimiser.model.equipment import Channel, Equipment, Loss, Weather
+from optimiser.model.fields.base import ChannelChoice, Frozen, FrozenDict, Name, Named, Position
+from optimiser.model.fields.faults import refusal
+from optimiser.model.fields.values import Range, at_least, at_most, listed, one_of, read_title, read_version
+from optimiser.model.places import Building, Origin
+from optimiser.model.sites import Site
+
+ObjectiveName = Literal["separation", "max_separation", "channels", "moves", "penalty"]
+Aggregation = Literal["cumulative", "pairwise"]
+Budget = Annotated[float, Range(1e-6, 100, "Give the most penalty allowed, in dB.")]
+Margin = Annotated[float, Range(0, 1000, "Give it in metres.")]
+
+
+def _each_once(names: tuple[str, ...]) -> tuple[str, ...]:
+    seen: set[str] = set()
+    for name in names:
+        if name in seen:
+            raise refusal(f"{name!r} is listed twice", "List it once.")
+        seen.add(name)
+    return names
+
+
+class Link(Frozen):
+    """Two terminals that face each other. A position or channel is a pin, or today's state if `movable`."""
+
+    name: Name
+    from_: Name | None = Field(default=None, alias="from")
+    to: Name | None = None
+    equipment: Name
+    from_position: Position | None = None
+    to_position: Position | None = None
+    channel: ChannelChoice | None = None
+    duplex: bool = True
+    movable: bool = False
+    attenuation_db: Loss | None = None
+    budget_db: Budget | None = None
+
+
+class ProblemDefinition(Frozen):
+    """The keys of a problem, each valid by itself. `Problem` adds the rules between them."""
+
+    version: Annotated[Literal[1], BeforeValidator(read_version)] = 1
+    name: Annotated[str, BeforeValidator(read_title)] = ""
+    budget_db: Budget = 0.5
+    aggregation: Annotated[Aggregation, one_of(Aggregation)] = "cumulative"
+    objective: Annotated[
+        tuple[Annotated[ObjectiveName, one_of(ObjectiveName)], ...],
+        at_least(1, "objective"),
+        AfterValidator(_each_once),
+        listed(lambda text: text.split(",")),
+    ] = ("separation", "channels")
+    weather: Weather | None = None
+    mounting_error_m: Margin = 0.0
+    clearance_m: Margin = 0.0
+    origin: Origin | None = None
+    buildings: Annotated[tuple[Building, ...], at_most(limits.MAX_BUILDINGS, "buildings")] = ()
+    channels: Annotated[Named[Channel], at_least(1, "channel"), at_most(limits.MAX_CHANNELS, "channels")]
+    equipment: Annotated[
+        Named[Equipment], at_least(1, "kind of equipment"), at_most(limits.MAX_EQUIPMENT, "kinds")
+    ]
+    sites: Annotated[Named[Site], at_most(limits.MAX_SITES, "sites")] = Field(default_factory=FrozenDict)
+    links: Annotated[tuple[Link, ...], at_most(limits.MAX_LINKS, "links")] = ()
+    different_channels: tuple[Annotated[tuple[Name, ...], AfterValidator(_each_once)], ...] = ()

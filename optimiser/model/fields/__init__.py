@@ -1,0 +1,1 @@
+"""How single values are read and validated, and how their faults are worded."""

@@ -1,0 +1,1 @@
+"""Errors and warnings that concern several parts of a problem."""

@@ -1,0 +1,1 @@
+"""What several queries share, and the workings of single ones."""

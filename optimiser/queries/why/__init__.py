@@ -1,1 +1,0 @@
-"""Why a problem has no plan: the links that clash, the cause, and the changes that mend it."""

@@ -1,1 +1,0 @@
-"""Compiled simulated annealing: the local search that feeds the plan."""

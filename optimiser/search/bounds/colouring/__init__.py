@@ -1,0 +1,1 @@
+"""The colouring bound on `channels`."""

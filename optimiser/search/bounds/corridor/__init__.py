@@ -1,0 +1,1 @@
+"""The bound on links between two evenly stepped rails."""

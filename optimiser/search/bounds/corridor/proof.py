@@ -1,0 +1,71 @@
+"""Bounds for links between two rails, from smaller corridors; proofs, where they are a whole part."""
+
+import math
+from collections import deque
+from collections.abc import Generator
+from itertools import count
+
+from optimiser.arrays import Ints
+from optimiser.search.bounds.corridor.bundle import Bundle
+from optimiser.search.bounds.pair_tables import MOST_VARIANTS, bundles, tuning_count
+from optimiser.search.bounds.proof import WAIT, Steps
+from optimiser.search.state.search_state import SearchState
+
+# Past about this many links, CP-SAT bounds a corridor but seldom finishes it.
+PROVABLE_LINKS = 9
+
+
+def corridor_bounds(state: SearchState) -> Steps:
+    """Every bundle gets a turn at each level of effort."""
+    if state.objective in ("penalty", "moves") and state.best is not None:
+        return
+    yield WAIT if state.best is None else None
+    pending = deque(_sequences(state, links) for links in bundles(state.space))
+    while pending:
+        sequence = pending.popleft()
+        for effort_spent in sequence:
+            yield None
+            if effort_spent:
+                pending.append(sequence)
+                break
+        yield WAIT if state.best is None and len(pending) < 2 else None
+
+
+def _sequences(state: SearchState, links: Ints) -> Generator[bool, None, None]:
+    """Yields False after a piece of work, and True when it is another bundle's turn."""
+    while state.best is None and not state.layout.link_infeasibility(state.rules)[links].any():
+        yield True
+    part = state.parts[state.lower_bounds.part_of[links[0]]]
+    whole = len(part) == len(links)
+    if whole and state.best is not None and not state.is_open(part):
+        return
+    bundle = Bundle.build(state.space, links, state.rules_for(links), state.clock)
+    if bundle is None or len(bundle.groups) > MOST_VARIANTS:
+        return
+    from optimiser.search.bounds.corridor.model import SlotVariants
+    from optimiser.search.bounds.corridor.sequence import CorridorSequence
+
+    sequences = []
+    # However the links are tuned, this many share one tuning.
+    crowd = math.ceil(len(links) / tuning_count(state.space, links, bundle.rules))
+    slot_kinds: list[tuple[SlotVariants, int]] = (
+        [(SlotVariants(bundle, one_tuning=True), crowd)] if 1 < crowd < len(links) else []
+    )
+    if len(bundle.variants(one_tuning=False)) <= MOST_VARIANTS:
+        slot_kinds.append((SlotVariants(bundle, one_tuning=False), len(links)))
+    for slots, size in slot_kinds:
+        floors_m: dict[int, float] = {}
+        # The pairwise rule is looser but far quicker, and its floors speed up the cumulative one.
+        for cumulative in (False, True)[: 1 + (state.space.cumulative and size > 2)]:
+            last = cumulative or not state.space.cumulative or size == 2
+            settles = whole and last and not slots.one_tuning
+            sequences.append(CorridorSequence(state, slots, size, cumulative, floors_m, settles))
+    # A stopped solve starts again from nothing, so a bundle with no rivals for the time gets plenty.
+    first_seconds = 0.3 if len(links) < state.space.size else 6.0 if len(links) <= PROVABLE_LINKS else 1.5
+    for level in count():
+        for sequence in sequences:
+            while not sequence.finished and (yield from sequence.advance(first_seconds * 3.0**level)):
+                yield False
+        if all(sequence.finished for sequence in sequences):
+            return
+        yield True

@@ -1,0 +1,141 @@
+"""What two links between the same two sites do to each other, as tables that never overstate the harm."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from optimiser.arrays import Bools, Floats, Ints, groups
+from optimiser.conflicts.candidates import CandidateSpace
+from optimiser.conflicts.effects import crosstalk
+from optimiser.conflicts.pairs import alike
+from optimiser.geometry.room import ROOM_TOLERANCE_M, room_needed_m
+from optimiser.physics.crosstalk import Sight
+from optimiser.search.state.rules import Rules
+
+# A receiver's limit in the tables' units. Shares are rounded down.
+LIMIT = 256
+MOST_VARIANTS = 24
+# Offsets are tabulated out to where the beam or the acceptance has fallen this far.
+_FAINT = 1e-10
+
+
+@dataclass(frozen=True)
+class Ranks:
+    """Grades of how far apart two terminals of one end stand, each with its best case over all far mounts."""
+
+    most_angle_rad: Floats
+    least_nearness: Floats
+    most_distance_m: Floats
+    # From one terminal to the other's beam, for whichever of the two is nearer.
+    most_clearance_m: Floats
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A group of identical links on one tuning, or with `tuning` −1 on whichever all the others have."""
+
+    group: int
+    tuning: int
+
+
+@dataclass(frozen=True)
+class PairTable:
+    """Tables over the ranks at the two ends. `shares[link][end]` is what each receiver suffers."""
+
+    forbidden: Bools
+    shares: Ints
+
+
+def bundles(space: CandidateSpace) -> list[Ints]:
+    """Groups of two or more links that are free to go anywhere on the same two sites, the largest first."""
+    free = ((space.count > 1) & (space.home < 0)).reshape(-1, 2).all(axis=1) & (space.home_tuning < 0)
+    sites = np.sort(space.site.reshape(-1, 2), axis=1)
+    links = np.flatnonzero(free & (sites[:, 0] < sites[:, 1]))
+    found = [
+        links[rows] for _, rows in groups(sites[links] @ np.array([space.site_count, 1])) if len(rows) > 1
+    ]
+    return sorted(found, key=len, reverse=True)
+
+
+def reach_rad(space: CandidateSpace, links: Ints) -> float:
+    """The angle beyond which these links are taken not to hear each other."""
+    kinds = [space.optics[int(kind)] for kind in np.unique(space.kind[links])]
+    return max(max(kind.beam_reach_mrad(_FAINT), kind.acceptance_reach_mrad(_FAINT)) for kind in kinds) / 1000
+
+
+def tuning_count(space: CandidateSpace, links: Ints, rules: Rules) -> int:
+    """The most tunings that these links can spread over."""
+    tunings = len(np.unique(np.concatenate([space.tunings[link] for link in links])))
+    return min(tunings, rules.most_channels) if space.channels_interchangeable else tunings
+
+
+class PairTables:
+    """End 0 is the site of the first link's `from`; a link that runs the other way is `flipped`."""
+
+    def __init__(self, space: CandidateSpace, links: Ints, rules: Rules, ranks: Sequence[Ranks]) -> None:
+        self.space, self.links, self.rules, self._ranks = space, links, rules, ranks
+        self.groups = alike(space, links)
+        self._rivals = {frozenset(pair) for pair in space.rivals.tolist()}
+        self._shares: dict[Hashable, Ints] = {}
+
+    def flipped(self, link: int) -> int:
+        return int(self.space.site[2 * link] != self.space.site[2 * self.links[0]])
+
+    def variants(self, one_tuning: bool) -> list[Variant]:
+        """What a link of the bundle can be."""
+        menus = [[-1] if one_tuning else self.space.tunings[members[0]].tolist() for members in self.groups]
+        return [Variant(group, tuning) for group, menu in enumerate(menus) for tuning in menu]
+
+    def pair_table(self, first: Variant, second: Variant) -> PairTable:
+        """The least that two links of these variants do to each other."""
+        space = self.space
+        ours, theirs = int(self.groups[first.group][0]), int(self.groups[second.group][0])
+        tunings = [(first.tuning, second.tuning)]
+        if first.tuning < 0:
+            tunings = [
+                (tuning, tuning)
+                for tuning in np.intersect1d(space.tunings[ours], space.tunings[theirs]).tolist()
+            ]
+        if frozenset((ours, theirs)) in self._rivals:
+            tunings = [
+                pair for pair in tunings if not ({*space.sends[pair[0]]} & {*space.sends[pair[1]]}) - {-1}
+            ]
+        # The last rank at each end stands for any greater offset.
+        shape = [len(ranks.most_angle_rad) + 1 for ranks in self._ranks]
+        shares = np.full((2, 2, *shape), LIMIT + 1)
+        for (our_tuning, their_tuning), end in product(tunings, (0, 1)):
+            sides = ((ours, our_tuning, theirs, their_tuning), (theirs, their_tuning, ours, our_tuning))
+            for side, arguments in enumerate(sides):
+                np.minimum(shares[side, end], self._share(end, *arguments), out=shares[side, end])
+        forbidden: Bools = shares.max(axis=(0, 1)) > LIMIT
+        housings_m, apertures_m = space.housing_m[[ours, theirs]], space.aperture_m[[theirs, ours]]
+        apart_m = room_needed_m(housings_m[0], housings_m[1], space.error_m) - ROOM_TOLERANCE_M
+        clear_m = room_needed_m(housings_m, apertures_m, space.error_m).min() - ROOM_TOLERANCE_M
+        for end, ranks in enumerate(self._ranks):
+            cramped = (ranks.most_distance_m < apart_m) | (ranks.most_clearance_m < clear_m)
+            np.moveaxis(forbidden, end, 0)[:-1][cramped] = True
+        return PairTable(forbidden, np.minimum(shares, LIMIT))
+
+    def _share(self, end: int, wanted: int, tuning: int, interferer: int, other_tuning: int) -> Ints:
+        """At the wanted link's receiver on this end, from the interferer's transmitter on the other."""
+        space = self.space
+        heard = space.sends[tuning, (1 - end) ^ self.flipped(wanted)]
+        sent = space.sends[other_tuning, (1 - end) ^ self.flipped(interferer)]
+        kind = space.kind[wanted]
+        spectrum = (
+            space.in_band[kind, heard, sent],
+            space.filter_ratio[kind, heard, sent],
+            min(heard, sent) < 0,
+        )
+        key = (end, wanted, space.kind[interferer], spectrum)
+        if key not in self._shares:
+            here, there = self._ranks[end], self._ranks[1 - end]
+            # θ is set by the offset at the receivers' end; φ and the ratio of lengths by that at the other.
+            seen = Sight(here.most_angle_rad[:, None], there.most_angle_rad, there.least_nearness, np.ones(1))
+            share: Floats = crosstalk(space, np.array(wanted), heard, np.array(interferer), sent, seen)[2]
+            units = np.minimum(share / self.rules.proof_limit[wanted], 2) * LIMIT * (1 - 1e-9)
+            table = np.pad(np.where(units > LIMIT, LIMIT + 1, units).astype(np.int64), (0, 1))
+            self._shares[key] = table.T if end else table
+        return self._shares[key]

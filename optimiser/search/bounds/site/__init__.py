@@ -1,0 +1,1 @@
+"""The bound on one site's spread."""

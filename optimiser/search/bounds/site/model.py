@@ -1,0 +1,171 @@
+"""One site alone: can its terminals stand within a given spread, clear of each other's housings and beams?
+
+The far ends are left free and crosstalk is ignored, so a "no" holds for the whole problem.
+"""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from optimiser.arrays import Bools, Ints, dot, groups, norm
+from optimiser.conflicts.candidates import CandidateSpace
+from optimiser.geometry.room import ROOM_TOLERANCE_M, distance_to_segment_m, room_needed_m, spread_m
+from optimiser.search.bounds.housings import distances_m, exclusive_sets, site_places
+from optimiser.search.cpsat.solver import run
+from optimiser.search.state.clock import Clock
+
+_LINES_AT_ONCE = 1 << 15
+_SWEEP = np.array([0.83, 0.557, 0.003])
+
+
+@dataclass(frozen=True)
+class _TerminalClass:
+    """Terminals that take the same mounts and look at the same far mounts."""
+
+    terminal: int
+    size: int
+    # Indices into the site's places.
+    places: Ints
+
+
+@dataclass(frozen=True)
+class _Window:
+    """All that matters of a set of places. `seats` and `shaded` have an entry for each class."""
+
+    crowded: Bools
+    too_far: Bools
+    seats: Bools
+    shaded: Bools
+
+
+class SiteModel:
+    """Built once for a site, then asked about one spread after another."""
+
+    def __init__(self, space: CandidateSpace, site: int, clock: Clock) -> None:
+        self._space, self._clock = space, clock
+        self._places, self._gap_m = site_places(space, site)
+        # Along a direction that no rail is likely to be square to, so that windows open one way only.
+        self._places = self._places[np.argsort(space.points[self._places] @ _SWEEP, kind="stable")]
+        self._points = space.points[self._places]
+        self.distance_m = distances_m(self._points)
+        terminals = space.site_terminals[site]
+        self._count, self._least_housing_m = len(terminals), float(space.housing_m[terminals // 2].min())
+        classes: dict[object, list[int]] = {}
+        for terminal in terminals.tolist():
+            classes.setdefault(
+                (space.region(terminal), space.region(terminal ^ 1), space.kind[terminal // 2]), []
+            ).append(terminal)
+        self._classes = [
+            _TerminalClass(members[0], len(members), self._usable(members[0])) for members in classes.values()
+        ]
+
+    def _usable(self, terminal: int) -> Ints:
+        """The places from which the terminal sees at least one far mount."""
+        space = self._space
+        unsure = np.flatnonzero(np.isin(self._places, space.mounts(terminal)))
+        if not len(space.walls(terminal // 2)):
+            return unsure
+        far, usable = np.random.default_rng(0).permutation(space.mounts(terminal ^ 1)), [unsure[:0]]
+        while len(far) and len(unsure):
+            batch, far = np.split(far, [max(1, _LINES_AT_ONCE // len(unsure))])
+            ends = [grid.ravel() for grid in np.meshgrid(self._places[unsure], batch, indexing="ij")]
+            blocked = (
+                space.blocked(terminal // 2, *ends[:: -1 if terminal % 2 else 1])
+                .reshape(len(unsure), -1)
+                .all(axis=1)
+            )
+            usable.append(unsure[~blocked])
+            unsure = unsure[blocked]
+            self._clock.pairs_judged(len(ends[0]) // 2)
+        return np.sort(np.concatenate(usable))
+
+    def _shadow(self, terminal_class: _TerminalClass, place: Ints, other: Ints) -> Bools:
+        """Whether a terminal at `other` is in the beam of one at `place`, wherever its far end stands."""
+        space = self._space
+        far = space.points[space.mounts(terminal_class.terminal ^ 1)]
+        middle = (far.min(axis=0) + far.max(axis=0)) / 2
+        axis, offset = middle - self._points[place], self._points[other] - self._points[place]
+        # A beam strays from the line to the middle in proportion to the way along it.
+        along = np.clip(dot(offset, axis) / np.maximum(dot(axis, axis), 1e-18), 0, 1)
+        most_m = (
+            distance_to_segment_m(self._points[other], self._points[place], middle)
+            + along * norm(far - middle).max()
+        )
+        needed_m = room_needed_m(
+            self._least_housing_m, space.aperture_m[terminal_class.terminal // 2], space.error_m
+        )
+        return np.asarray(most_m < needed_m - ROOM_TOLERANCE_M)
+
+    def ask(self, spread_cap_m: float, seconds: float, refuted: set[bytes]) -> float | None:
+        """The spread of some layout within the cap: infinite if there is none, None if time ran out.
+
+        The first taken place anchors a layout, and the rest lie in that place's window. Along a rail most
+        windows are alike, so those already `refuted` are passed over.
+        """
+        within = self.distance_m <= spread_cap_m + 1e-9
+        windows, give_up = np.triu(within), self._clock.now() + seconds
+        sizes = windows.sum(axis=1)
+        for terminal_class in self._classes:
+            sizes *= windows[:, terminal_class.places].sum(axis=1) >= terminal_class.size
+        for anchor in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes >= self._count)].tolist():
+            places = np.flatnonzero(windows[anchor])
+            window = self._window(places, within)
+            self._clock.pairs_judged(window.shaded.size // 4)
+            key = hashlib.sha256(b"".join(part.tobytes() for part in vars(window).values())).digest()
+            if key in refuted:
+                continue
+            taken, done = self._seat(window, give_up - self._clock.now())
+            if taken is not None:
+                return spread_m(self._points[places[taken]])
+            if not done:
+                return None
+            refuted.add(key)
+            if self._clock.now() > give_up:
+                return None
+        return np.inf
+
+    def _window(self, places: Ints, within: Bools) -> _Window:
+        square = np.ix_(places, places)
+        others = ~np.eye(len(places), dtype=bool)
+        crowded = (self.distance_m[square] < self._gap_m) & others
+        seats = np.array([np.isin(places, terminal_class.places) for terminal_class in self._classes])
+        shaded = np.array(
+            [self._shadow(terminal_class, places[:, None], places) for terminal_class in self._classes]
+        )
+        return _Window(crowded, ~within[square], seats, shaded & others & ~crowded & within[square])
+
+    def _seat(self, window: _Window, seconds: float) -> tuple[Bools | None, bool]:
+        """Which places a layout takes, if one is found; and whether the answer is final."""
+        crowd = exclusive_sets(window.crowded)
+        if len(np.unique(crowd)) < self._count:
+            return None, True
+        model = cp_model.CpModel()
+        taken = [model.new_bool_var("") for _ in crowd]
+        model.add(taken[0] == 1)
+        model.add(sum(taken) == self._count)
+        for _, members in groups(crowd):
+            model.add_at_most_one(taken[place] for place in members.tolist())
+
+        def keep_clear(literal: cp_model.IntVar, places: Bools) -> None:
+            if places.any():
+                model.add_bool_and(
+                    ~taken[place] for place in np.flatnonzero(places).tolist()
+                ).only_enforce_if(literal)
+
+        for literal, excluded in zip(taken, np.triu(window.crowded | window.too_far), strict=True):
+            keep_clear(literal, excluded)
+        seated: list[list[cp_model.IntVar]] = [[] for _ in taken]
+        for terminal_class, allowed, shaded in zip(self._classes, window.seats, window.shaded, strict=True):
+            seats = {place: model.new_bool_var("") for place in np.flatnonzero(allowed).tolist()}
+            model.add(cp_model.LinearExpr.sum(list(seats.values())) == terminal_class.size)
+            for place, seat in seats.items():
+                keep_clear(seat, shaded[place])
+                seated[place].append(seat)
+        for literal, occupants in zip(taken, seated, strict=True):
+            model.add_exactly_one([~literal, *occupants])
+        answer = run(model, self._clock, max(seconds, 0.05), linearization_level=2)
+        return np.array(
+            [answer.solver.value(each) > 0 for each in taken]
+        ) if answer.found else None, answer.done

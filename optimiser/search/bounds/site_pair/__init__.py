@@ -1,0 +1,1 @@
+"""The bound on links between two sites of any shape."""

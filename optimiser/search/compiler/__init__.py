@@ -1,0 +1,1 @@
+"""Compiles the kernels in the background, and keeps them on disk."""

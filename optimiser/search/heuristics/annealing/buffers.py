@@ -1,0 +1,77 @@
+"""The memory that the kernel works in. Shares are in units of the receiver's limit."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimiser.arrays import Bools, Floats, Ints
+
+Records = NDArray[Any]
+Record = Any
+
+
+def _record(floats: str, integers: str) -> np.dtype[Any]:
+    fields = [(name, np.float64) for name in floats.split()] + [(name, np.int64) for name in integers.split()]
+    return np.dtype(fields, align=True)
+
+
+# (ux, uy, uz) points at the far end. `old_` values undo a move, and `stamp` says which move they are of.
+TERMINAL = _record(
+    "x y z ux uy uz length load old_load per_limit loss_db weathered housing aperture",
+    "mount old_mount best_mount site first count home kind sends hears stamp",
+)
+LINK = _record(
+    "blocked new_blocked",
+    "tuning old_tuning best_tuning home_tuning first_tuning tunings first_wall walls first_edge edges"
+    " moves new_moves stamp",
+)
+# `one` and `other` are the two terminals farthest apart.
+SITE = _record("spread new_spread", "first count one other new_one new_other stamp")
+EDGE = _record("", "first second ways")
+KIND = _record(
+    "root_power root_sensitivity divergence min_divergence acceptance pointing reach_tan2"
+    " root_gain linear_gain",
+    "optimised led first_beam beam_knots first_acceptance acceptance_knots",
+)
+# Columns of `KernelBuffers.effects`: four shares and a infeasibility, as they are and as the move would make
+# them.
+INFEASIBILITY, TRIED = 4, 5
+STATE = _record(
+    "error_m spread_weight move_weight spread_cap total_cap moves_cap total infeasibility"
+    " best_infeasibility best_cost"
+    " first_temperature last_temperature first_price last_price work_limit",
+    "cumulative free movers random stamp moves changed touched resized work",
+)
+
+
+class KernelBuffers(NamedTuple):
+    """Links are numbered locally, the free ones first."""
+
+    state: Records
+    terminals: Records
+    links: Records
+    sites: Records
+    edges: Records
+    kinds: Records
+    effects: Floats
+    # Lists that the records above index into.
+    link_edges: Ints
+    site_terminals: Ints
+    tunings: Ints
+    walls: Floats
+    knots: Floats
+    # Free terminals that have a choice of mount.
+    movers: Ints
+    # Scratch lists of the links, receivers and sites that the move under trial affects.
+    changed: Ints
+    touched: Ints
+    resized: Ints
+    points: Floats
+    nearby: Ints
+    buried: Bools
+    sends: Ints
+    in_band: Bools
+    root_ratio: Floats
+    fog_db_per_m: Floats
+    halted: Ints

@@ -1,0 +1,72 @@
+"""The annealing loop."""
+
+import math
+
+from optimiser.search.compiler.jit import entry, inner
+from optimiser.search.heuristics.annealing.buffers import KernelBuffers, Record
+from optimiser.search.heuristics.annealing.evaluation import aim, attempt
+from optimiser.search.heuristics.annealing.moves import below, mark, propose
+
+_MOVES_PER_STEP = 128
+_CLEAN_FROM, _URGENCY = 0.8, 30.0
+
+
+@inner
+def _keep_if_best(buffers: KernelBuffers, state: Record) -> None:
+    """Least infeasibility first, then least cost.
+
+    A tie goes to the later layout, which keeps the search moving.
+    """
+    cost = state.spread_weight * state.total + state.move_weight * state.moves
+    if state.infeasibility > state.best_infeasibility + 1e-9 or (
+        state.infeasibility > state.best_infeasibility - 1e-9 and cost > state.best_cost + 1e-9
+    ):
+        return
+    state.best_infeasibility, state.best_cost = state.infeasibility, cost
+    state.work += state.free >> 2
+    for link in range(state.free):
+        buffers.links[link].best_tuning = buffers.links[link].tuning
+        for terminal in range(2 * link, 2 * link + 2):
+            buffers.terminals[terminal].best_mount = buffers.terminals[terminal].mount
+
+
+@entry
+def run(buffers: KernelBuffers) -> None:
+    """Cool while the price of violations rises, until the work is spent."""
+    state = buffers.state[0]
+    for link in range(len(buffers.links)):
+        aim(buffers, link)
+    # The first move puts all the free links in, whatever it costs.
+    state.stamp += 1
+    for link in range(state.free):
+        mark(buffers, state, link)
+    allowance, price, temperature, moves = math.inf, state.first_price, state.first_temperature, 0
+    surcharge = before = 0.0
+    while True:
+        if state.changed and attempt(buffers, state, allowance, price):
+            _keep_if_best(buffers, state)
+        if moves % _MOVES_PER_STEP == 0:
+            progress = state.work / state.work_limit
+            costless = state.spread_weight == 0 and state.move_weight == 0
+            if progress >= 1 or buffers.halted[0] or (costless and state.best_infeasibility == 0):
+                return
+            temperature = (
+                state.first_temperature * (state.last_temperature / state.first_temperature) ** progress
+            )
+            # A run that ends on a infeasibility is wasted, so towards the end each infeasibility grows ever
+            # dearer.
+            if progress > _CLEAN_FROM:
+                surcharge = max(
+                    surcharge + (progress - before) * (_URGENCY if state.infeasibility > 0 else -_URGENCY),
+                    0.0,
+                )
+            price = (
+                state.first_price * (state.last_price / state.first_price) ** progress * math.exp(surcharge)
+            )
+            before = progress
+        moves += 1
+        state.stamp += 1
+        state.changed = 0
+        state.work += 6
+        propose(buffers, state)
+        allowance = -temperature * math.log((below(state, 1 << 30) + 1) / (1 << 30))

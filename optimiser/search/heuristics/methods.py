@@ -1,0 +1,116 @@
+"""The three ways to re-plan a neighbourhood, behind one call."""
+
+import sys
+import threading
+import time
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from optimiser.arrays import norm
+from optimiser.conflicts.candidates import Candidates, CandidateSpace
+from optimiser.search.compiler.cache import compiler
+from optimiser.search.heuristics.annealing.parameters import AnnealingParameters, log_uniform
+from optimiser.search.heuristics.recreate import recreate
+from optimiser.search.heuristics.subproblem import Subproblem
+from optimiser.search.state.clock import Clock
+
+if TYPE_CHECKING:
+    from optimiser.search.heuristics.annealing.annealer import Annealer
+
+Method = Literal["anneal", "cpsat", "recreate"]
+
+# A small problem is over before the kernel would have loaded.
+_SMALL_LINKS, _SMALL_SECONDS = 6, 2.0
+_QUICK_PLAN_LINKS, _LOADING_SECONDS = 2000, 1.0
+_EAGER_SECONDS = 0.1
+_PRICE_RISE = 4.5
+_DRIVER = "optimiser.search.heuristics.annealing.annealer"
+
+
+@dataclass(frozen=True)
+class Effort:
+    """A method, about how long it may take, and the annealer's settings."""
+
+    method: Method
+    seconds: float
+    parameters: AnnealingParameters
+
+
+class Methods:
+    """Shared by the workers of one search."""
+
+    def __init__(self, space: CandidateSpace, clock: Clock) -> None:
+        self._space, self._clock = space, clock
+        self._annealer: Annealer | None = None
+        # Taken for good by the one worker that loads the kernel; the others go on without it.
+        self._loading = threading.Lock()
+        loose = space.first[space.count > 1]
+        steps_m = norm(space.points[loose + 1] - space.points[loose])
+        self._step_m = (
+            max(float(np.median(steps_m)), float(np.median(space.housing_m))) if len(loose) else 1.0
+        )
+
+    def can_anneal(self, has_plan: bool) -> bool:
+        """Whether the kernel is there. Only a reproducible run waits for it, so that timing cannot matter."""
+        if self._annealer is not None:
+            return True
+        clock, size = self._clock, self._space.size
+        loaded = _DRIVER in sys.modules and not clock.reproducible
+        if size <= _SMALL_LINKS and clock.now() < _SMALL_SECONDS and not loaded:
+            return False
+        while not compiler.ready():
+            if not clock.reproducible or compiler.failed:
+                return False
+            clock.checkpoint()
+            time.sleep(0.05)
+        if not (loaded or clock.reproducible):
+            # Loading stalls every worker, so a first plan that may come sooner goes first.
+            plan_first = not has_plan and size <= _QUICK_PLAN_LINKS and clock.now() < 0.2 + 1e-3 * size
+            if plan_first or clock.limit - clock.now() < _LOADING_SECONDS:
+                return False
+        if self._loading.acquire(blocking=False):
+            from optimiser.search.heuristics.annealing.annealer import Annealer
+
+            self._annealer = Annealer(self._space, clock)
+        return self._annealer is not None
+
+    def replan(self, subproblem: Subproblem, effort: Effort, rng: np.random.Generator) -> Candidates | None:
+        """A new placement of the subproblem's free links."""
+        self._clock.checkpoint()
+        self._clock.charge(2e-3)
+        if effort.method == "anneal":
+            return self._anneal(subproblem, effort, rng)
+        if effort.method == "cpsat":
+            from optimiser.search.heuristics.cpsat_neighbourhood import reassign
+
+            return reassign(subproblem, self._clock, effort.seconds, rng)
+        started = time.monotonic()
+        change = recreate(subproblem, self._clock, rng)
+        eager = self._clock.now() < _EAGER_SECONDS + 0.01 * self._space.size
+        if self._clock.workers > 1 and not eager and subproblem.layout.infeasibility(subproblem.rules) == 0:
+            # This method holds Python's lock, which the proofs and the loading of the kernel need more.
+            time.sleep(min(3 * (time.monotonic() - started), 0.1))
+        return change
+
+    def _anneal(self, subproblem: Subproblem, effort: Effort, rng: np.random.Generator) -> Candidates:
+        from optimiser.search.heuristics.annealing.annealer import Schedule
+
+        assert self._annealer is not None
+        scale = 1.0
+        if subproblem.cost == "separation":
+            sites = self._space.sites_of(subproblem.free)
+            each_m = subproblem.layout.spread_m[sites] / [
+                len(self._space.site_terminals[site]) for site in sites
+            ]
+            # Where links need metres between them, a step is too small a measure.
+            roomy_m = float(np.median(each_m)) / 2 if len(sites) else 0.0
+            scale = self._step_m * log_uniform(rng, 1, max(1, roomy_m / self._step_m))
+        temperature = scale * effort.parameters.temperature
+        price = temperature * effort.parameters.price * (1 if subproblem.cost else log_uniform(rng, 0.15, 6))
+        seconds = max(min(effort.seconds, 0.9 * self._clock.left()), 1e-4)
+        schedule = Schedule(
+            seconds, temperature, temperature / effort.parameters.cooling, price, _PRICE_RISE * price
+        )
+        return self._annealer.anneal(subproblem, schedule, rng)

@@ -1,0 +1,45 @@
+"""Moves all of a site's terminals to one new spot, a leap that single moves cannot make on a large roof."""
+
+import numpy as np
+
+from optimiser.arrays import Bools, Floats, Ints, norm
+from optimiser.conflicts.candidates import Candidates
+from optimiser.search.state.layout import Layout
+
+_SPOTS, _FAR_TRIES, _MOST_MOUNTS = 60, 4, 3000
+
+
+def relocated(layout: Layout, site: int, rng: np.random.Generator) -> Candidates:
+    """The site's links around a spot from which all see their far ends. Other rules may break."""
+    space = layout.space
+    terminals = space.site_terminals[site]
+    loose = terminals[space.count[terminals] > 1]
+    mount = layout.mount.copy()
+    if len(loose):
+        places = rng.permutation(np.arange(space.site_start[site], space.site_start[site + 1]))[:_MOST_MOUNTS]
+        views = [_view(layout, terminal, places, rng) for terminal in loose.tolist()]
+        pinned = space.points[mount[np.setdiff1d(terminals, loose)]]
+        spots = space.points[places[:_SPOTS]] if not len(pinned) else pinned.mean(axis=0, keepdims=True)
+        distance_m: Floats = norm(spots[:, None] - space.points[places])
+        reach_m = np.max([np.where(sees, distance_m, np.inf).min(axis=1) for sees, _ in views], axis=0)
+        # The spots come in random order, so among equals this is any of them.
+        from_spot_m = distance_m[reach_m.argmin()]
+        for terminal, (sees, far) in zip(loose.tolist(), views, strict=True):
+            pick = np.where(sees, from_spot_m, from_spot_m + 1e6).argmin()
+            mount[terminal], mount[terminal ^ 1], from_spot_m[pick] = places[pick], far[pick], 1e5
+    return Candidates.chosen(np.unique(terminals // 2), mount, layout.tuning)
+
+
+def _view(layout: Layout, terminal: int, places: Ints, rng: np.random.Generator) -> tuple[Bools, Ints]:
+    """Which places see the far end, and on which mount; it may move if it has a site to itself."""
+    space, other = layout.space, terminal ^ 1
+    far = np.full(len(places), layout.mount[other])
+    sees = np.zeros(len(places), dtype=bool)
+    alone = space.site[other] < 0 or len(space.site_terminals[space.site[other]]) == 1
+    # At times the far end moves regardless, and its site must follow.
+    for attempt in range(_FAR_TRIES if alone or rng.random() < 0.2 else 1):
+        if attempt:
+            far[~sees] = rng.choice(space.mounts(other))
+        ends = (places[~sees], far[~sees])
+        sees[~sees] = ~space.blocked(terminal // 2, *ends[:: -1 if terminal % 2 else 1])
+    return sees, far

@@ -1,0 +1,36 @@
+"""What repairing, polishing and tightening share: picking a spot, and re-planning the links around it."""
+
+import numpy as np
+
+from optimiser.arrays import Floats, Ints
+from optimiser.conflicts.candidates import Candidates
+from optimiser.model.definition import ObjectiveName
+from optimiser.search.heuristics.channel_subsets import choose_subset
+from optimiser.search.heuristics.methods import Effort, Methods
+from optimiser.search.heuristics.subproblem import Subproblem
+from optimiser.search.state.layout import Layout
+from optimiser.search.state.rules import Rules
+from optimiser.search.state.search_state import SearchState
+
+
+class Replanner:
+    """One worker's view of the search, with its own random numbers."""
+
+    def __init__(self, state: SearchState, methods: Methods, rng: np.random.Generator) -> None:
+        self.state, self.methods, self.rng, self.clock = state, methods, rng, state.clock
+
+    def pick(self, weights: Floats | Ints) -> Ints:
+        """One index, as likely as its weight; any, if all weights are zero."""
+        odds = weights + 1e-12
+        return self.rng.choice(len(odds), size=1, p=odds / odds.sum())
+
+    def replan(
+        self, layout: Layout, links: Ints, rules: Rules, cost: ObjectiveName | None, effort: Effort
+    ) -> Candidates | None:
+        """A new placement for those of the links that have a choice."""
+        free = np.sort(links[layout.space.candidate_counts[links] > 1])
+        if not len(free):
+            self.clock.charge(1e-3)
+            return None
+        subset = choose_subset(layout, rules.most_channels, "busiest", self.rng)
+        return self.methods.replan(Subproblem(layout, free, rules, subset, cost), effort, self.rng)
