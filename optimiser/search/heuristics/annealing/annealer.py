@@ -15,6 +15,7 @@ from optimiser.search.heuristics.annealing.buffers import KernelBuffers, Records
 from optimiser.search.heuristics.annealing.kernel import run
 from optimiser.search.heuristics.annealing.moves import NEARBY
 from optimiser.search.heuristics.annealing.pair import FAINT
+from optimiser.search.heuristics.annealing.sight import sight_buffers
 from optimiser.search.heuristics.subproblem import Subproblem
 from optimiser.search.state.clock import Clock
 
@@ -89,7 +90,7 @@ class Annealer:
         on_sites = np.concatenate([sites[:0], *members])
         crowd = np.array([len(terminals) for terminals in members], dtype=np.int64)
         terminals = self._terminals(subproblem, links, sites)
-        link_table, tunings, walls = self._links(subproblem, links, np.bincount(owners, minlength=len(links)))
+        link_table, tunings = self._links(subproblem, links, np.bincount(owners, minlength=len(links)))
         movers = np.flatnonzero((terminals["count"] > 1) | (terminals["home"] >= 0))
         movers = movers[movers < 2 * len(free)]
         self._survey(sites)
@@ -123,7 +124,7 @@ class Annealer:
             link_edges=np.argsort(owners, kind="stable") % max(len(edge), 1),
             site_terminals=2 * local[on_sites // 2] + on_sites % 2,
             tunings=tunings,
-            walls=walls,
+            sight=sight_buffers(space, free),
             knots=self._knots,
             movers=movers,
             changed=np.zeros(len(free), dtype=np.int64),
@@ -131,7 +132,6 @@ class Annealer:
             resized=np.zeros(len(sites), dtype=np.int64),
             points=space.points,
             nearby=self._nearby,
-            buried=space.visibility.buried,
             sends=space.sends,
             in_band=space.in_band,
             root_ratio=self._root_ratio,
@@ -162,7 +162,7 @@ class Annealer:
             home=space.home[terminal],
         )
 
-    def _links(self, subproblem: Subproblem, links: Ints, degrees: Ints) -> tuple[Records, Ints, Floats]:
+    def _links(self, subproblem: Subproblem, links: Ints, degrees: Ints) -> tuple[Records, Ints]:
         space, tuning = self._space, subproblem.layout.tuning[links]
         table = _table(
             records.LINK,
@@ -183,10 +183,7 @@ class Annealer:
                 menus[menu.tobytes()] = len(tunings)
                 tunings += menu.tolist()
             record["first_tuning"], record["tunings"] = menus[menu.tobytes()], len(menu)
-        walls = [space.walls(link) for link in subproblem.free.tolist()]
-        free["walls"] = [len(rows) for rows in walls]
-        free["first_wall"] = _starts(free["walls"])
-        return table, np.array(tunings, dtype=np.int64), np.ascontiguousarray(np.concatenate(walls))
+        return table, np.array(tunings, dtype=np.int64)
 
     def _survey(self, sites: Ints) -> None:
         """List the nearest mounts of each mount and each pin on these sites, once."""

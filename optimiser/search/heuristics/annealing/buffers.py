@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimiser.arrays import Bools, Floats, Ints
+from optimiser.search.heuristics.annealing.sight import SightBuffers
 
 Records = NDArray[Any]
 Record = Any
@@ -23,8 +24,7 @@ TERMINAL = _record(
 )
 LINK = _record(
     "blocked new_blocked",
-    "tuning old_tuning best_tuning home_tuning first_tuning tunings first_wall walls first_edge edges"
-    " moves new_moves stamp",
+    "tuning old_tuning best_tuning home_tuning first_tuning tunings first_edge edges moves new_moves stamp",
 )
 # `one` and `other` are the two terminals farthest apart.
 SITE = _record("spread new_spread", "first count one other new_one new_other stamp")
@@ -59,7 +59,7 @@ class KernelBuffers(NamedTuple):
     link_edges: Ints
     site_terminals: Ints
     tunings: Ints
-    walls: Floats
+    sight: SightBuffers
     knots: Floats
     # Free terminals that have a choice of mount.
     movers: Ints
@@ -69,7 +69,6 @@ class KernelBuffers(NamedTuple):
     resized: Ints
     points: Floats
     nearby: Ints
-    buried: Bools
     sends: Ints
     in_band: Bools
     root_ratio: Floats

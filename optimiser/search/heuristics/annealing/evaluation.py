@@ -5,7 +5,8 @@ import math
 from optimiser.geometry.room import SAME_PLACE_M
 from optimiser.search.compiler.jit import inner
 from optimiser.search.heuristics.annealing.buffers import INFEASIBILITY, TRIED, KernelBuffers, Record
-from optimiser.search.heuristics.annealing.pair import is_blocked, judge_edge, overload
+from optimiser.search.heuristics.annealing.pair import judge_edge, overload
+from optimiser.search.heuristics.annealing.sight import is_blocked, sight_work
 from optimiser.search.state.layout import BLOCKED_WEIGHT, VIOLATION_STEP
 
 
@@ -149,9 +150,10 @@ def _rewire(buffers: KernelBuffers, state: Record, infeasibility: float, most_in
                 infeasibility += _load(buffers, state, edge, 0, -1.0)
     for link in buffers.changed[: state.changed]:
         record = buffers.links[link]
-        record.new_blocked = BLOCKED_WEIGHT if is_blocked(buffers, link) else 0.0
+        start, end = buffers.terminals[2 * link], buffers.terminals[2 * link + 1]
+        record.new_blocked = BLOCKED_WEIGHT if is_blocked(buffers.sight, link, start, end) else 0.0
         infeasibility += record.new_blocked
-        state.work += record.walls >> 1
+        state.work += sight_work(buffers.sight, link)
         for edge in buffers.link_edges[record.first_edge : record.first_edge + record.edges]:
             if infeasibility > most_infeasibility:
                 return float(infeasibility)

@@ -12,7 +12,7 @@ from optimiser.conflicts.contacts import (
     RIVALS,
     SECOND_BLOCKS,
 )
-from optimiser.geometry.room import ROOM_TOLERANCE_M, SAME_PLACE_M
+from optimiser.geometry.room import ROOM_TOLERANCE_M
 from optimiser.search.compiler.jit import inner
 from optimiser.search.heuristics.annealing.buffers import INFEASIBILITY, TRIED, KernelBuffers, Record
 from optimiser.search.state.layout import CLASH_WEIGHT, VIOLATION_STEP
@@ -178,29 +178,3 @@ def _curve(knots: Floats, first: int, count: int, angle: float) -> float:
         at += 1
     slope = (knots[at + 1, 1] - knots[at, 1]) / (knots[at + 1, 0] - knots[at, 0])
     return float(_AMPLITUDE_PER_DB * (knots[at, 1] + slope * (angle - knots[at, 0])))
-
-
-@inner
-def is_blocked(buffers: KernelBuffers, link: int) -> bool:
-    """`conflicts.visibility.Visibility.blocked` for one link."""
-    start, end, walls = buffers.terminals[2 * link], buffers.terminals[2 * link + 1], buffers.walls
-    if buffers.buried[start.mount] or buffers.buried[end.mount] or start.length <= SAME_PLACE_M:
-        return True
-    dx, dy = end.x - start.x, end.y - start.y
-    first = buffers.links[link].first_wall
-    for wall in range(first, first + buffers.links[link].walls):
-        x1, y1, x2, y2 = (
-            walls[wall, 0] - start.x,
-            walls[wall, 1] - start.y,
-            walls[wall, 2] - start.x,
-            walls[wall, 3] - start.y,
-        )
-        if (dx * y1 - dy * x1) * (dx * y2 - dy * x2) > 0:
-            continue
-        start_side = (y2 - y1) * x1 - (x2 - x1) * y1
-        end_side = (x2 - x1) * (dy - y1) - (y2 - y1) * (dx - x1)
-        if start_side * end_side > 0 or start_side == end_side:
-            continue
-        if start.z + (end.z - start.z) * start_side / (start_side - end_side) < walls[wall, 4]:
-            return True
-    return False
