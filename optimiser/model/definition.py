@@ -1,6 +1,6 @@
 """What a problem states: its links, what they may use, and what to minimise."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
@@ -18,8 +18,16 @@ from optimiser.model.sites import Site
 
 ObjectiveName = Literal["separation", "max_separation", "channels", "moves", "penalty"]
 Aggregation = Literal["cumulative", "pairwise"]
+Practice = Literal["g640", "field"]
 Budget = Annotated[float, Range(1e-6, 100, "Give the most penalty allowed, in dB.")]
 Margin = Annotated[float, Range(0, 1000, "Give it in metres.")]
+
+
+# What each practice takes for the keys that a problem leaves out.
+PRACTICE_DEFAULTS: dict[Practice, dict[str, float]] = {
+    "g640": {"mounting_error_m": 0.0, "headroom_m": 0.0},
+    "field": {"mounting_error_m": 0.02, "headroom_m": 2.0},
+}
 
 
 def _each_once(names: tuple[str, ...]) -> tuple[str, ...]:
@@ -60,9 +68,12 @@ class ProblemDefinition(Frozen):
         AfterValidator(_each_once),
         listed(lambda text: text.split(",")),
     ] = ("separation", "channels")
+    # None is judged as g640, with a second opinion under field.
+    practice: Annotated[Practice, one_of(Practice)] | None = None
     weather: Weather | None = None
     mounting_error_m: Margin = 0.0
     clearance_m: Margin = 0.0
+    headroom_m: Margin = 0.0
     origin: Origin | None = None
     buildings: Annotated[tuple[Building, ...], at_most(limits.MAX_BUILDINGS, "buildings")] = ()
     channels: Annotated[Named[Channel], at_least(1, "channel"), at_most(limits.MAX_CHANNELS, "channels")]
@@ -72,3 +83,16 @@ class ProblemDefinition(Frozen):
     sites: Annotated[Named[Site], at_most(limits.MAX_SITES, "sites")] = Field(default_factory=FrozenDict)
     links: Annotated[tuple[Link, ...], at_most(limits.MAX_LINKS, "links")] = ()
     different_channels: tuple[Annotated[tuple[Name, ...], AfterValidator(_each_once)], ...] = ()
+
+    def model_post_init(self, context: Any, /) -> None:
+        # These stay out of `model_fields_set`, so that they follow a change of practice.
+        self.__dict__.update({key: self._defaults[key] for key in self._unstated})
+        super().model_post_init(context)
+
+    @property
+    def _defaults(self) -> dict[str, float]:
+        return PRACTICE_DEFAULTS[self.practice or "g640"]
+
+    @property
+    def _unstated(self) -> set[str]:
+        return self._defaults.keys() - self.model_fields_set

@@ -46,15 +46,20 @@ class Problem(ProblemDefinition):
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
+        stated = {key: value for key, value in self.__dict__.items() if key not in self._unstated}
         try:
-            changed = self.model_validate({**self.__dict__, **changes}, context=self)
+            changed = self.model_validate({**stated, **changes}, context=self)
         except ValidationError as error:
             raise InputError(*as_faults(key_faults_of(error, type(self)))) from None
         return changed._noting(self._warnings, self._sources)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, needing no other file, that `load` reads back to an equal problem."""
-        return {"version": 1, **self.model_dump(mode="json", by_alias=True, exclude_defaults=True)}
+        data = self.model_dump(mode="json", by_alias=True, exclude_defaults=True, exclude=set(self._defaults))
+        margins = {
+            key: value for key, usual in self._defaults.items() if (value := getattr(self, key)) != usual
+        }
+        return {"version": 1, **margins, **data}
 
     def fingerprint(self) -> str:
         """The SHA-256 of `to_dict()`. Layout, the order of keys and stated defaults do not count."""

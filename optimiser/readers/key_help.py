@@ -9,6 +9,8 @@ KEY_HELP = {
         "budget_db": "The most crosstalk penalty that a receiver may suffer. A link may have its own.",
         "aggregation": "cumulative adds all interferers of a receiver; pairwise judges each alone.",
         "objective": "What to minimise, in order of priority.",
+        "practice": "g640 judges by the standard alone; field adds what a real roof and real lenses need.",
+        "headroom_m": "How far a beam passes above every roof, more than 2 m from its own ends.",
         "weather": "The worst weather, for links without attenuation_db.",
         "mounting_error_m": "How far each terminal may end up from its planned position.",
         "clearance_m": "The room that a line of sight keeps from every building.",
