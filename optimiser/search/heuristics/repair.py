@@ -7,7 +7,7 @@ import numpy as np
 from optimiser.conflicts.candidates import Candidates
 from optimiser.model.definition import ObjectiveName
 from optimiser.search.heuristics.annealing.parameters import AnnealingParameters, log_uniform
-from optimiser.search.heuristics.channel_subsets import SubsetRule, choose_subset, retuned
+from optimiser.search.heuristics.channels.subsets import SubsetRule, choose_subset, retuned
 from optimiser.search.heuristics.methods import Effort, Method
 from optimiser.search.heuristics.replanner import Replanner
 from optimiser.search.state.layout import Layout

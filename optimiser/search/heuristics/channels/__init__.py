@@ -1,0 +1,1 @@
+"""The channel search: tunings for links whose mounts stay as they are."""
