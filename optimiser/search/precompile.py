@@ -1,20 +1,41 @@
-"""Fills the kernel's cache by annealing a one-link problem. Run as a module."""
+"""Compiles the kernels and keeps them on disk: `python -m optimiser.search.precompile`."""
 
-import numpy as np
+import sys
 
-from optimiser.conflicts.candidates import CandidateSpace
-from optimiser.conflicts.screening import screen
-from optimiser.model.problem import Problem
-from optimiser.search.compiler.cache import mark_ready
-from optimiser.search.heuristics.annealing.annealer import Annealer, Schedule
-from optimiser.search.heuristics.subproblem import Subproblem
-from optimiser.search.state.clock import Clock
-from optimiser.search.state.layout import Layout
-from optimiser.search.state.rules import Rules
+from filelock import FileLock
+
+from optimiser.search.compiler.background import compiler
+from optimiser.search.compiler.cache import FOLDER_VARIABLE, read_kernels, writable_file, write_kernels
 
 
 def precompile() -> None:
-    """Compile the kernel, or load it if that is done already."""
+    """Returns once the kernels are on disk. Of several processes that ask at once, one does the work."""
+    if read_kernels() is None:
+        file = writable_file()
+        if file is None:
+            raise OSError(f"no folder can be written to; name one in {FOLDER_VARIABLE}")
+        with FileLock(file.with_suffix(".lock")):
+            if read_kernels() is None:
+                from optimiser.search.compiler.jit import kernels_in_use
+
+                _run_each_kernel()
+                write_kernels(file, kernels_in_use)
+    compiler.kernels = read_kernels() or {}
+
+
+def _run_each_kernel() -> None:
+    """On a problem of one link. Imports come late, as most callers only wait for the lock."""
+    import numpy as np
+
+    from optimiser.conflicts.candidates import CandidateSpace
+    from optimiser.conflicts.screening import screen
+    from optimiser.model.problem import Problem
+    from optimiser.search.heuristics.annealing.annealer import Annealer, Schedule
+    from optimiser.search.heuristics.subproblem import Subproblem
+    from optimiser.search.state.clock import Clock
+    from optimiser.search.state.layout import Layout
+    from optimiser.search.state.rules import Rules
+
     figures = ("divergence_mrad", "acceptance_mrad", "extinction_db", "pointing_error_mrad", "bandwidth_ghz")
     problem = Problem.model_validate(
         {
@@ -31,8 +52,10 @@ def precompile() -> None:
     Annealer(space, Clock(None, None)).anneal(
         subproblem, Schedule(1e-6, 1, 1, 1, 1), np.random.default_rng(0)
     )
-    mark_ready()
 
 
 if __name__ == "__main__":
-    precompile()
+    try:
+        precompile()
+    except OSError as error:
+        sys.exit(f"error: the compiled kernel cannot be saved: {error}")

@@ -10,7 +10,7 @@ import numpy as np
 
 from optimiser.arrays import norm
 from optimiser.conflicts.candidates import Candidates, CandidateSpace
-from optimiser.search.compiler.cache import compiler
+from optimiser.search.compiler.background import compiler
 from optimiser.search.heuristics.annealing.parameters import AnnealingParameters, log_uniform
 from optimiser.search.heuristics.recreate import recreate
 from optimiser.search.heuristics.subproblem import Subproblem
