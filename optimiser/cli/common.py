@@ -8,17 +8,18 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from optimiser.output.json_text import json_text
 
 if TYPE_CHECKING:
-    from optimiser.model.plan import Status
+    from optimiser.model.plan import Plan, Status
     from optimiser.model.problem import Problem
 
 
@@ -53,6 +54,10 @@ PlanOption = Annotated[
         "--plan", metavar="PLAN.json", help="A plan from solve. Without it, the problem's own pins."
     ),
 ]
+PracticeOption = Annotated[
+    Literal["g640", "field"] | None,
+    typer.Option("--practice", metavar="g640|field", help="Judge under this practice, not the problem's."),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 AllOption = Annotated[bool, typer.Option("--all", help="Print every row, however many.")]
 TimeLimitOption = Annotated[
@@ -81,13 +86,39 @@ def time_left(time_limit: float) -> float:
     return max(run.started + time_limit - time.monotonic(), 0.01)
 
 
-def load_problem(path: Path) -> Problem:
-    """Read a problem, and print its warnings."""
+def load_problem(path: Path, practice: str | None = None) -> Problem:
+    """Read a problem, under another practice if one is given, and print its warnings."""
     from optimiser.readers.problem import load
 
     problem = load(path)
+    if practice not in (None, problem.practice):
+        problem = problem.replace(practice=practice)
     warn(*problem.warnings)
     return problem
+
+
+def load_plan_for(problem: Problem, path: Path | None) -> Plan | None:
+    """Read the plan that --plan names. None stands for the problem's own pins."""
+    from optimiser.readers.plan import load_plan
+
+    return None if path is None else across_practices(load_plan(path, problem), problem)
+
+
+def across_practices(plan: Plan, problem: Problem) -> Plan:
+    """The plan, no longer stale if the practice is all that has changed since it was made."""
+    from optimiser.errors import InputError
+
+    if plan.problem_hash in (None, fingerprint := problem.fingerprint()):
+        return plan
+    now = problem.practice or "g640"
+    for stated in {None, "g640", "field"} - {problem.practice}:
+        with suppress(InputError):
+            if plan.problem_hash == problem.replace(practice=stated).fingerprint():
+                if (then := stated or "g640") == now:
+                    return replace(plan, problem_hash=fingerprint)
+                warn(f"This plan was made under practice {then}, and is now judged under {now}.")
+                return replace(plan, problem_hash=None, status=None, objectives=())
+    return plan
 
 
 def warn(*warnings: str) -> None:

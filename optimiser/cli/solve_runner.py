@@ -7,7 +7,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from optimiser.cli.common import ExitCode, load_problem, print_json, run, search_exit_code, time_left, warn
+from optimiser.cli.common import (
+    ExitCode,
+    across_practices,
+    load_problem,
+    print_json,
+    run,
+    search_exit_code,
+    time_left,
+    warn,
+)
 from optimiser.errors import Fault, InputError
 from optimiser.model.problem import Problem
 from optimiser.output.console.progress import live_progress
@@ -38,6 +47,7 @@ class Request:
     time_limit: float | None
     work_limit: float | None
     objective: str | None
+    practice: str | None
     start: Path | None
     report: Path | None
     seed: int
@@ -48,7 +58,7 @@ class Request:
 
 def carry_out(request: Request) -> ExitCode:
     """Solve, save and print."""
-    problem = load_problem(request.problem_file)
+    problem = load_problem(request.problem_file, request.practice)
     _check_outputs(request, problem)
     plan_file = _PlanFile(request.output)
     result = _best_result(request, problem, plan_file)
@@ -56,7 +66,7 @@ def carry_out(request: Request) -> ExitCode:
         try:
             plan_file.finish(result)
         except InputError:
-            # The terminal is now the only place where the plan survives.
+            # The console is now the only place where the plan survives.
             _show(result, dataclasses.replace(request, everything=True))
             raise
     # Not held: printing waits on a reader, who may be the one pressing Ctrl-C.
@@ -84,7 +94,7 @@ def _check_outputs(request: Request, problem: Problem) -> None:
 
 def _best_result(request: Request, problem: Problem, plan_file: "_PlanFile") -> Result:
     # Read on its own, because a start may come from before links were added.
-    start = None if request.start is None else load_plan(request.start)
+    start = None if request.start is None else across_practices(load_plan(request.start), problem)
     if start is not None and start.problem_hash not in (None, problem.fingerprint()):
         warn(f"The problem has changed since {request.start} was made. What no longer fits is placed anew.")
     best = Result(problem=problem, status="unknown")

@@ -69,3 +69,28 @@ def test_bad_input_and_bad_usage_exit_with_2(cli, words):
     run = cli(*words)
     assert run.exit_code == 2
     assert "Traceback" not in run.output
+
+
+def test_practice_overrides_the_file_both_ways(cli):
+    # 1.67 m is over Example 1's 1.660 m, but not once field's 2 cm of mounting error is taken off each end.
+    codes = [
+        cli("check", saved(parallel(2, 1.67, practice=stated)), *flag).exit_code
+        for stated in ("g640", "field")
+        for flag in ((), ("--practice", "g640"), ("--practice", "field"))
+    ]
+    assert codes == [0, 0, 1, 1, 0, 1]
+    assert cli("check", "problem.json", "--practice", "roof").exit_code == 2
+
+
+@pytest.mark.parametrize("words", [("report", "-o", "r.html"), ("export", "-o", "s.csv"), ("solve",)])
+def test_every_command_that_judges_takes_the_practice(cli, words):
+    assert cli(words[0], saved(parallel(2, 1.67)), *words[1:], "--practice", "field").exit_code == 1
+
+
+def test_another_practice_is_not_mistaken_for_a_changed_problem(cli):
+    cli("solve", saved(parallel(2, 2)), "-o", "plan.json")
+    same, other = (
+        cli("check", "problem.json", "--plan", "plan.json", "--practice", name) for name in ("g640", "field")
+    )
+    assert same.stderr == ""
+    assert other.stderr == "warning: This plan was made under practice g640, and is now judged under field.\n"

@@ -7,7 +7,9 @@ from optimiser.cli.common import (
     ExitCode,
     JsonOption,
     PlanOption,
+    PracticeOption,
     ProblemArgument,
+    load_plan_for,
     load_problem,
     print_json,
     warn,
@@ -28,15 +30,15 @@ def register(app: typer.Typer) -> None:
 def _check(
     problem_file: ProblemArgument,
     plan_file: PlanOption = None,
+    practice: PracticeOption = None,
     as_json: JsonOption = False,
     everything: AllOption = False,
 ) -> None:
     """Judge a plan against every budget and rule."""
     from optimiser.checker.judge import check
-    from optimiser.readers.plan import load_plan
 
-    problem = load_problem(problem_file)
-    verdict = check(problem, None if plan_file is None else load_plan(plan_file, problem))
+    problem = load_problem(problem_file, practice)
+    verdict = check(problem, load_plan_for(problem, plan_file))
     warn(*verdict.warnings)
     if as_json:
         print_json(verdict.to_dict())

@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from optimiser.cli.common import ExitCode, PlanOption, ProblemArgument, load_problem, warn
+from optimiser.cli.common import (
+    ExitCode,
+    PlanOption,
+    PracticeOption,
+    ProblemArgument,
+    load_plan_for,
+    load_problem,
+    warn,
+)
 
 if TYPE_CHECKING:
     from optimiser.model.plan import Plan
@@ -25,6 +33,7 @@ def report(
     problem: ProblemArgument,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="REPORT.html", help="The file to write.")],
     plan: PlanOption = None,
+    practice: PracticeOption = None,
 ) -> None:
     """Write a report to sign off: one HTML file that works offline.
 
@@ -36,7 +45,7 @@ def report(
     """
     from optimiser.output.report import page
 
-    _finish(page.report(*_read(problem, plan, output), output), output)
+    _finish(page.report(*_read(problem, plan, practice, output), output), output)
 
 
 def export(
@@ -48,6 +57,7 @@ def export(
         ),
     ],
     plan: PlanOption = None,
+    practice: PracticeOption = None,
 ) -> None:
     """Write a plan for installers, for maps or for the next expansion.
 
@@ -65,13 +75,14 @@ def export(
     """
     from optimiser.output.export import formats
 
-    _finish(formats.export(*_read(problem, plan, output), output), output)
+    _finish(formats.export(*_read(problem, plan, practice, output), output), output)
 
 
 def figure(
     problem: ProblemArgument,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="Ends in .png or .svg.")],
     plan: PlanOption = None,
+    practice: PracticeOption = None,
     kind: Annotated[
         str, typer.Option("--kind", metavar="KIND", help="corridor, site, map, conflicts or margins.")
     ] = "corridor",
@@ -94,18 +105,19 @@ def figure(
     from optimiser.output.checked_plan import checked
     from optimiser.output.figures.files import draw
 
-    layout = checked(*_read(problem, plan, output))
+    layout = checked(*_read(problem, plan, practice, output))
     draw(layout, kind, site=site, link=link, path=output)
     _finish(layout.verdict, output)
 
 
-def _read(problem_file: Path, plan_file: Path | None, output: Path) -> tuple[Problem, Plan | None]:
+def _read(
+    problem_file: Path, plan_file: Path | None, practice: str | None, output: Path
+) -> tuple[Problem, Plan | None]:
     from optimiser.output.files import ensure_writable
-    from optimiser.readers.plan import load_plan
 
-    problem = load_problem(problem_file)
+    problem = load_problem(problem_file, practice)
     ensure_writable(output, inputs=[*problem.sources, *filter(None, [plan_file])])
-    return problem, None if plan_file is None else load_plan(plan_file, problem)
+    return problem, load_plan_for(problem, plan_file)
 
 
 def _finish(verdict: Verdict, output: Path) -> None:

@@ -8,6 +8,7 @@ import typer
 from optimiser.cli.common import (
     AllOption,
     JsonOption,
+    PracticeOption,
     ProblemArgument,
     SeedOption,
     WorkersOption,
@@ -67,6 +68,7 @@ def _solve(
     time_limit: _TimeLimit = None,
     work_limit: _WorkLimit = None,
     objective: _Objective = None,
+    practice: PracticeOption = None,
     start: _Start = None,
     report: _Report = None,
     seed: SeedOption = 0,
@@ -83,6 +85,7 @@ def _solve(
         time_limit=time_limit,
         work_limit=work_limit,
         objective=objective,
+        practice=practice,
         start=start,
         report=report,
         seed=seed,
