@@ -11,6 +11,7 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
+    model_validator,
 )
 
 from optimiser.errors import InputError
@@ -45,6 +46,16 @@ class Frozen(BaseModel):
 
     # Keeps pydantic from calling __init__ for nested parts, whose errors it must gather with their paths.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_nulls(cls, given: Any) -> Any:
+        """`null` means "not given", for every key that has a default."""
+        if not isinstance(given, dict) or all(value is not None for value in given.values()):
+            return given
+        fields = cls.model_fields.items()
+        optional = {key for name, field in fields if not field.is_required() for key in (name, field.alias)}
+        return {key: value for key, value in given.items() if value is not None or key not in optional}
 
     def model_post_init(self, context: Any, /) -> None:
         if key_faults := tuple(self._faults()):
