@@ -17,6 +17,7 @@ from optimiser.errors import InputError
 from optimiser.model.definition import ProblemDefinition
 from optimiser.model.fields.faults import KeyFaultError, as_faults
 from optimiser.model.fields.messages import key_faults_of
+from optimiser.model.provenance import Provenance
 from optimiser.model.validation.references import Draft, broken_rules
 from optimiser.model.validation.warnings import input_warnings
 
@@ -27,6 +28,7 @@ class Problem(ProblemDefinition):
     # None for a problem built in code, whose warnings are worked out when they are asked for.
     _warnings: tuple[str, ...] | None = PrivateAttr(default=None)
     _sources: tuple[Path, ...] = PrivateAttr(default=())
+    _provenance: Provenance = PrivateAttr(default_factory=Provenance)
 
     @model_validator(mode="after")
     def _obey_rules(self, info: ValidationInfo) -> Self:
@@ -51,7 +53,8 @@ class Problem(ProblemDefinition):
             changed = self.model_validate({**stated, **changes}, context=self)
         except ValidationError as error:
             raise InputError(*as_faults(key_faults_of(error, type(self)))) from None
-        return changed._noting(self._warnings, self._sources)
+        rewritten = bool(changes.keys() & {"sites", "links"})
+        return changed._noting(self._warnings, self._sources, None if rewritten else self._provenance)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, needing no other file, that `load` reads back to an equal problem."""
@@ -66,7 +69,10 @@ class Problem(ProblemDefinition):
         text = json.dumps(self.to_dict(), sort_keys=True, separators=(",", ":"))
         return hashlib.sha256(text.encode()).hexdigest()
 
-    def _noting(self, warnings: Iterable[str] | None, sources: Iterable[Path]) -> Self:
+    def _noting(
+        self, warnings: Iterable[str] | None, sources: Iterable[Path], provenance: Provenance | None = None
+    ) -> Self:
+        self._provenance = provenance or self._provenance
         self._warnings = None if warnings is None else tuple(warnings)
         self._sources = tuple(sources)
         return self
