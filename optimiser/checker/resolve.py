@@ -10,7 +10,7 @@ from optimiser.geometry.room import ROOM_TOLERANCE_M
 from optimiser.model.choices import channel_choices, site_points
 from optimiser.model.definition import Link
 from optimiser.model.fields.base import Position
-from optimiser.model.plan import Placement, Plan
+from optimiser.model.plan import Placement, Plan, about_origin
 from optimiser.model.problem import Problem, require_problem
 from optimiser.results.result import Result
 from optimiser.wording import some_of
@@ -27,11 +27,12 @@ def plan_of(problem: Problem, plan: Plan | Result | None = None) -> Plan:
     elif isinstance(plan, Result):
         if plan.plan is None:
             raise InputError(Fault(f"the result holds no plan: it is {plan.status}", "See its explanation."))
-        plan = plan.plan
+        plan = dataclasses.replace(plan.plan, origin=plan.problem.origin)
     elif not isinstance(plan, Plan):
         raise TypeError(f"expected a Plan or a Result, not {type(plan).__name__}; see optimiser.load_plan")
     if faults := list(_faults(problem, plan)):
         raise InputError(*faults)
+    plan = about_origin(plan, problem.origin)
     placements = {placement.name: placement for placement in plan.links}
     return dataclasses.replace(plan, links=tuple(placements[link.name] for link in problem.links))
 

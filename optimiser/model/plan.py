@@ -1,10 +1,14 @@
 """A plan: where each link's terminals stand, and on which channel."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
+import numpy as np
+
+from optimiser.geometry.globe import to_lat_lon, to_local
 from optimiser.model.definition import ObjectiveName
 from optimiser.model.fields.base import ChannelChoice, Position
+from optimiser.model.places import Origin
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -39,5 +43,20 @@ class Plan:
 
     links: tuple[Placement, ...]
     problem_hash: str | None = field(default=None, compare=False, kw_only=True)
+    origin: Origin | None = field(default=None, compare=False, kw_only=True)
     status: Status | None = field(default=None, compare=False, kw_only=True)
     objectives: tuple[Objective, ...] = field(default=(), compare=False, kw_only=True)
+
+
+def about_origin(plan: Plan, origin: Origin | None) -> Plan:
+    """The plan with each terminal at the same place on the Earth, measured from this origin."""
+    if plan.origin is None or origin is None or plan.origin == origin or not plan.links:
+        return plan
+    ends = np.array([end for link in plan.links for end in (link.from_position, link.to_position)], float)
+    lat_lon = to_lat_lon((plan.origin.lat, plan.origin.lon), ends[:, :2])
+    ends[:, :2] = to_local((origin.lat, origin.lon), lat_lon).round(6) + 0.0
+    links = (
+        replace(link, from_position=tuple(start), to_position=tuple(end))
+        for link, (start, end) in zip(plan.links, ends.reshape(-1, 2, 3).tolist(), strict=True)
+    )
+    return replace(plan, links=tuple(links), origin=origin)

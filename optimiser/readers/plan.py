@@ -14,13 +14,15 @@ from optimiser.model.fields.base import ChannelChoice, Frozen, Name, Position
 from optimiser.model.fields.faults import KeyFault, unknown
 from optimiser.model.fields.messages import key_faults_of
 from optimiser.model.fields.values import at_most
-from optimiser.model.plan import Objective, Placement, Plan, Status
+from optimiser.model.places import Origin
+from optimiser.model.plan import Objective, Placement, Plan, Status, about_origin
 from optimiser.model.problem import Problem, require_problem
 from optimiser.readers.document import Document
+from optimiser.readers.references import read_form
 from optimiser.readers.syntax.source import Source, open_document, top_level
 from optimiser.wording import some_quoted
 
-_KEYS = ("version", "status", "objectives", "problem_hash", "links")
+_KEYS = ("version", "status", "objectives", "problem_hash", "origin", "links")
 _NO_PLAN = {
     "infeasible": "Change the problem as the result's explanation suggests, and solve it again.",
     "unknown": "Solve it again with a longer time limit.",
@@ -60,12 +62,15 @@ def load_plan(source: Source, problem: Problem | None = None) -> Plan:
     if key_faults or document.faults:
         raise document.error(key_faults)
     problem_hash = data.get("problem_hash")
-    return Plan(
+    origin = data.get("origin")
+    plan = Plan(
         tuple(Placement(**entry.__dict__) for entry in entries.values()),
         problem_hash=problem_hash if isinstance(problem_hash, str) else None,
+        origin=None if origin is None else read_form(document, ("origin",), origin, Origin),
         status=status if status in get_args(Status) else None,
         objectives=_objectives(data.get("objectives")),
     )
+    return about_origin(plan, problem.origin if problem else None)
 
 
 def _entries(document: Document) -> tuple[dict[int, _Entry], list[KeyFault]]:

@@ -69,6 +69,7 @@ class Result:
             "interrupted": self.interrupted,
             "problem": self.problem.name,
             "problem_hash": (self.plan and self.plan.problem_hash) or self.problem.fingerprint(),
+            "origin": self.problem.origin and self.problem.origin.model_dump(),
             "objectives": [{**vars(objective), "gap": objective.gap} for objective in self.objectives],
             "warnings": list(self.warnings),
             "changes": [change.to_dict() for change in self.changes],

@@ -6,9 +6,9 @@ from functools import partial
 import pytest
 import yaml
 
-from optimiser import Placement, Plan, load, load_plan
+from optimiser import Placement, Plan, check, load, load_plan, solve
 from optimiser.model.plan import Objective
-from tests.builders import corridor
+from tests.builders import corridor, problem_data
 from tests.readers.samples import CLEAN, changed, faults_of
 
 PLAN = """\
@@ -108,3 +108,24 @@ def test_a_code_page_is_trusted_only_when_the_names_match(saved):
 def test_a_path_in_place_of_the_problem_says_what_is_wanted():
     with pytest.raises(TypeError, match=r"optimiser\.load"):
         load_plan({"links": []}, "problem.yaml")
+
+
+def test_a_plan_stays_where_it_is_when_the_first_site_is_edited():
+    def on_the_map(first_lat):
+        places = {"spare": (first_lat, 8.5), "west": (47.001, 8.5), "east": (47.001, 8.505)}
+        sites = {
+            name: {"mounts": [{"point": {"lat": lat, "lon": lon, "alt_m": 20}}]}
+            for name, (lat, lon) in places.items()
+        }
+        link = {"name": "L1", "from": "west", "to": "east", "equipment": "standard"}
+        return load(problem_data([link], sites=sites))
+
+    result = solve(on_the_map(47), work_limit=1)
+    written = result.to_dict()
+    assert written["origin"] == {"lat": 47, "lon": 8.5}
+    # A thousandth of a degree of latitude is 111.17 m here.
+    assert written["links"][0]["from_position"] == pytest.approx([0, 111.17, 20], abs=0.01)
+    edited = on_the_map(47.0005)
+    assert load_plan(written, edited).links[0].from_position == pytest.approx((0, 55.585, 20), abs=0.01)
+    assert check(edited, load_plan(written)).ok
+    assert check(edited, result).ok
