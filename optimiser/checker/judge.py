@@ -10,12 +10,13 @@ from optimiser.checker.pair_selection import pair_batches
 from optimiser.checker.plan_arrays import beams_of, plan_arrays
 from optimiser.checker.resolve import plan_of
 from optimiser.checker.terms import geometry, work_out
+from optimiser.model.definition import Practice
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
 from optimiser.results.result import Result
 from optimiser.results.verdict import Verdict, Violation
 
-__all__ = ["check", "plan_of"]
+__all__ = ["check", "judge", "plan_of", "verdict_under"]
 
 STALE_PLAN = (
     "The problem has changed since this plan was made. The plan is judged against the problem as it is now, "
@@ -32,6 +33,11 @@ def check(problem: Problem, plan: Plan | Result | None = None) -> Verdict:
     A plan that breaks rules gets a verdict that says which. InputError is for one that cannot be judged,
     such as one that leaves a link out.
     """
+    return judge(problem, plan)
+
+
+def judge(problem: Problem, plan: Plan | Result | None = None) -> Verdict:
+    """`check` without the second opinion, for callers that judge many plans and show no warnings."""
     plan = plan_of(problem, plan)
     arrays = plan_arrays(problem, plan)
     beams = beams_of(arrays)
@@ -56,6 +62,12 @@ def check(problem: Problem, plan: Plan | Result | None = None) -> Verdict:
         violations=tuple(map(_noting_pins, violations)),
         warnings=(*problem.warnings, *stale, *model_warnings.warnings()),
     )
+
+
+def verdict_under(practice: Practice, problem: Problem, plan: Plan | Result | None = None) -> Verdict:
+    """The verdict if the problem stated this practice."""
+    # Without its hash, since the plan is no staler for being judged another way.
+    return judge(problem.replace(practice=practice), Plan(plan_of(problem, plan).links))
 
 
 def _noting_pins(violation: Violation) -> Violation:

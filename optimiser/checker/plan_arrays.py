@@ -7,7 +7,7 @@ import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, norm
 from optimiser.geometry.room import SAME_PLACE_M
-from optimiser.model.choices import beam_channels, budget_db, channel_choices, weather_loss
+from optimiser.model.choices import beam_channels, budget_db, channel_choices, choices_key, weather_loss
 from optimiser.model.definition import Link
 from optimiser.model.fields.base import Position
 from optimiser.model.plan import Plan
@@ -29,6 +29,7 @@ class PlanArrays:
     plan: Plan
     ends: Floats
     housing_m: Floats
+    end_housing_m: Floats
     aperture_m: Floats
     end_pinned: Bools
     channel_allowed: Bools
@@ -93,6 +94,7 @@ def plan_arrays(problem: Problem, plan: Plan) -> PlanArrays:
         plan=plan,
         ends=np.array(ends, dtype=float).reshape(-1, 2, 3),
         housing_m=np.array([kind.housing_m for kind in equipment], dtype=float),
+        end_housing_m=np.array([[kind.housing_m] * 2 for kind in equipment], dtype=float).reshape(-1, 2),
         aperture_m=np.array([kind.aperture_m for kind in equipment], dtype=float),
         end_pinned=np.array(end_pinned, dtype=bool).reshape(-1, 2),
         channel_allowed=channel_allowed,
@@ -105,7 +107,7 @@ def _tuning(problem: Problem, plan: Plan) -> tuple[Bools, Bools]:
     known: dict[object, set[tuple[str, ...]]] = {}
     flags = []
     for link, placed in zip(problem.links, plan.links, strict=True):
-        alike = link.equipment, link.duplex, link.channel, link.movable
+        alike = choices_key(link)
         if alike not in known:
             known[alike] = {beam_channels(choice, link.duplex) for choice in channel_choices(problem, link)}
         flags.append(

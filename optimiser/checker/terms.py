@@ -1,7 +1,6 @@
 """G.640's procedure (6.5) for a list of pairs of beams."""
 
 from dataclasses import dataclass, fields
-from functools import lru_cache
 
 import numpy as np
 
@@ -9,9 +8,7 @@ from optimiser.arrays import Bools, Floats, Ints, groups
 from optimiser.checker.plan_arrays import Beams
 from optimiser.physics.crosstalk import Sight, coupling, sight
 from optimiser.physics.penalty import eye_share
-from optimiser.physics.spectrum import overlap
-
-_overlap = lru_cache(maxsize=65_536)(overlap)
+from optimiser.physics.spectrum import is_case_a, overlap
 
 
 @dataclass(frozen=True)
@@ -50,18 +47,12 @@ def work_out(beams: Beams, wanted: Ints, interferer: Ints, seen: Sight) -> Terms
     """Every term for these pairs, in this geometry."""
     theta, phi, density_ratio, filter_ratio, crosstalk, share = np.empty((6, len(wanted)))
     case_a = np.empty(len(wanted), dtype=bool)
-    kinds, bands = len(beams.optics), len(beams.bands)
+    kinds, bands = len(beams.optics), np.array(beams.bands)
     for kind_pair, rows in groups(beams.kind[wanted] * kinds + beams.kind[interferer]):
         victim, source = beams.optics[kind_pair // kinds], beams.optics[kind_pair % kinds]
-        tunings, tuning = np.unique(
-            beams.channel[wanted[rows]] * bands + beams.channel[interferer[rows]], return_inverse=True
-        )
-        overlaps = [
-            _overlap(victim, beams.bands[pair // bands], source, beams.bands[pair % bands])
-            for pair in tunings.tolist()
-        ]
-        case_a[rows] = np.array([each.case_a for each in overlaps])[tuning]
-        filter_ratio[rows] = np.array([each.filter_ratio for each in overlaps])[tuning]
+        heard, sent = bands[beams.channel[wanted[rows]]], bands[beams.channel[interferer[rows]]]
+        in_band, filter_ratio[rows] = overlap(victim, heard, sent)
+        case_a[rows] = is_case_a(in_band, victim, source)
         coupled = coupling(victim, source, some_rows(seen, rows), beams.attenuation_db[wanted[rows]])
         theta[rows], phi[rows], density_ratio[rows] = (
             coupled.theta_mrad,

@@ -5,7 +5,7 @@ Terminal `2 * link` is a link's `from` end and `2 * link + 1` its `to` end. A *m
 """
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
@@ -14,13 +14,19 @@ import numpy as np
 from optimiser.arrays import Bools, Floats, Ints, members, norm
 from optimiser.conflicts.visibility import Visibility
 from optimiser.geometry.room import SAME_PLACE_M
-from optimiser.model.choices import beam_channels, budget_db, channel_choices, site_points, weather_loss
+from optimiser.model.choices import (
+    beam_channels,
+    budget_db,
+    channel_choices,
+    choices_key,
+    site_points,
+    weather_loss,
+)
 from optimiser.model.definition import Link
 from optimiser.model.fields.base import ChannelChoice
 from optimiser.model.plan import Placement, Plan
 from optimiser.model.problem import Problem
-from optimiser.physics.optics import Optics
-from optimiser.physics.spectrum import Band, overlap
+from optimiser.physics.spectrum import overlap_tables
 
 
 @dataclass(frozen=True)
@@ -119,7 +125,7 @@ class CandidateSpace:
         self.tunings: list[Ints] = []
         self.home_tuning: Ints = np.full(self.size, -1)
         for index, link in enumerate(self.problem.links):
-            key = (link.equipment, link.duplex, None if link.movable else link.channel)
+            key = choices_key(link)
             if key not in menus:
                 menus[key] = np.array(
                     [tuning(choice, link) for choice in channel_choices(self.problem, link)]
@@ -139,6 +145,8 @@ class CandidateSpace:
         kinds = {name: index for index, name in enumerate(dict.fromkeys(link.equipment for link in links))}
         self.optics = [problem.equipment[name]._optics() for name in kinds]
         self.kind: Ints = np.array([kinds[link.equipment] for link in links], dtype=np.int64)
+        # For each terminal, the kind of the beam that it hears.
+        self.heard_kind: Ints = self.kind.repeat(2)
         self.housing_m: Floats = np.array([problem.equipment[link.equipment].housing_m for link in links])
         self.aperture_m: Floats = np.array([problem.equipment[link.equipment].aperture_m for link in links])
         self.budget_db: Floats = np.array([budget_db(problem, link) for link in links])
@@ -151,12 +159,16 @@ class CandidateSpace:
         )
         bands = [channel._band for channel in problem.channels.values()]
         receivers = {(optics.bandwidth_ghz, optics.rejection): optics for optics in self.optics}
-        tables = {key: _spectrum(optics, bands) for key, optics in receivers.items()}
-        stacked = np.array([tables[optics.bandwidth_ghz, optics.rejection] for optics in self.optics])
-        stacked = stacked.reshape(len(kinds), len(bands), len(bands), 2)
+        tables = {key: overlap_tables(optics, bands) for key, optics in receivers.items()}
+        rows = [tables[optics.bandwidth_ghz, optics.rejection] for optics in self.optics]
+        shape = len(kinds), len(bands), len(bands)
         # Indexed by the receiver's kind, its channel and the interferer's channel.
-        self.in_band: Bools = stacked[..., 0] > 0
-        self.filter_ratio: Floats = stacked[..., 1].copy()
+        self.in_band: Bools = np.array([row[0] for row in rows], dtype=bool).reshape(shape)
+        self.filter_ratio: Floats = np.array([row[1] for row in rows]).reshape(shape)
+
+    def weather_key(self, heard: Ints, sent: Ints) -> Floats:
+        """Along the last axis, all that the weather term of equation 6-3 takes from the two channels."""
+        return np.stack(np.broadcast_arrays(self.fog_db_per_m[heard], 0.0 * sent), axis=-1)
 
     def mounts(self, terminal: int) -> Ints:
         """Every mount that the terminal may take."""
@@ -276,10 +288,3 @@ class CandidateSpace:
             tuning = self._tuning_index.get(beam_channels(placement.channel, bool(self.duplex[link])), -1)
             rows.append((link, *ends, tuning if tuning in self.tunings[link] else self.tunings[link][0]))
         return Candidates(*np.array(rows, dtype=np.int64).reshape(-1, 4).T)
-
-
-def _spectrum(receiver: Optics, bands: list[Band]) -> list[list[tuple[bool, float]]]:
-    """For each wanted and interfering channel: whether two lasers would beat, and the filter ratio."""
-    laser = replace(receiver, led=False)
-    rows = ((overlap(laser, wanted, laser, other) for other in bands) for wanted in bands)
-    return [[(cell.case_a, cell.filter_ratio) for cell in row] for row in rows]

@@ -87,6 +87,15 @@ def leaks(space: CandidateSpace, first: Candidates, second: Candidates, ways: in
         yield Leak(2 + other_end, *crosstalk(space, second.link, heard, first.link, sent, back))
 
 
+def beam_share(
+    space: CandidateSpace, mount: Ints, receiver: Ints, sender: Ints, heard: Ints, sent: Ints
+) -> Floats:
+    """The share of the eye, not capped at 1, that one terminal closes at another. Everything broadcasts."""
+    at = space.points[mount]
+    seen = sight(at[receiver ^ 1], at[receiver], at[sender], at[sender ^ 1], space.error_m)
+    return crosstalk(space, receiver // 2, heard, sender // 2, sent, seen)[2]
+
+
 def crosstalk(
     space: CandidateSpace, wanted: Ints, heard: Ints, interferer: Ints, sent: Ints, seen: Sight
 ) -> tuple[Floats, Bools, Floats]:

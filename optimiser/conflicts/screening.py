@@ -88,8 +88,11 @@ class Envelope:
         ratio = self._most_ratio[kind] * lit
         return by_kinds(space, kind, space.kind[sender // 2], seen, self._most_loss_db[receiver], ratio, lit)
 
-    def least_share(self, receiver: Ints, sender: Ints) -> Floats:
-        """A lower bound on the share of the eye closed between terminals that are on one channel."""
+    def least_share(self, receiver: Ints, sender: Ints, ratio: Floats | None = None) -> Floats:
+        """A lower bound on the share of the eye closed between terminals that are on one channel.
+
+        With a filter `ratio` for each pair, they are on channels far enough apart for case B.
+        """
         space, ours, theirs = self._space, self.cones[receiver], self.cones[sender]
         far = self.cones.centre
         # Mounting error only adds crosstalk. It is counted between pinned links, whose figure is exact.
@@ -109,9 +112,8 @@ class Envelope:
             space.loss_db[link] + space.weathered[link] * space.fog_db_per_m.min() * seen.wanted_length_m
         )
         lit = self._lit(receiver, sender)
-        return by_kinds(
-            space, space.kind[link], space.kind[sender // 2], seen, loss_db, lit.astype(float), lit
-        )[2]
+        spectrum = (lit * 1.0, lit) if ratio is None else (lit * ratio, np.zeros_like(lit))
+        return by_kinds(space, space.kind[link], space.kind[sender // 2], seen, loss_db, *spectrum)[2]
 
     def _lit(self, receiver: Ints, sender: Ints) -> Bools:
         """A one-way link sends from its `from` end and hears at its `to` end."""

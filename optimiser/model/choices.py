@@ -1,5 +1,7 @@
 """What a problem leaves open for each link, and what it settles."""
 
+from collections.abc import Hashable
+
 import numpy as np
 
 from optimiser.arrays import Floats
@@ -51,7 +53,22 @@ def channel_choices(problem: Problem, link: Link) -> tuple[ChannelChoice, ...]:
     """Every way that the search may tune this link."""
     if link.channel is not None and not link.movable:
         return (link.channel,)
-    return equipment_choices(problem, link.equipment, link.duplex)
+    offered = equipment_choices(problem, link.equipment, link.duplex)
+    # Equipment that lists no channels may be pinned to any pair, so a movable link may stay on its own.
+    if isinstance(link.channel, tuple) and problem.equipment[link.equipment].channels is None:
+        return (*offered, link.channel)
+    return offered
+
+
+def choices_key(link: Link) -> Hashable:
+    """Equal for links that have the same `channel_choices`."""
+    today = None if link.movable and isinstance(link.channel, str) else link.channel
+    return link.equipment, link.duplex, today, link.movable and today is not None
+
+
+def end_equipment(link: Link) -> tuple[str, str]:
+    """The names of the equipment at the link's `from` end and at its `to` end."""
+    return link.equipment, link.equipment
 
 
 def budget_db(problem: Problem, link: Link) -> float:

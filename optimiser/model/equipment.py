@@ -1,9 +1,10 @@
 """Channels, weather and kinds of terminal."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from numbers import Real
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from optimiser.limits import MAX_CURVE_POINTS
 from optimiser.model.fields.base import ChannelChoice, Frozen
@@ -51,6 +52,19 @@ def _not_rising(key: str, points: tuple[tuple[float, float], ...], what: str) ->
 def _reversed(least_key: str, least: float, most_key: str, most: float) -> Iterator[KeyFault]:
     if least > most:
         yield KeyFault((least_key,), f"{least:.12g} is above {most_key}, which is {most:.12g}", "Swap them.")
+
+
+def _one_figure(kind: Any) -> BeforeValidator:
+    """Annotates a range, so that one figure stands for both its least and its most."""
+
+    def read(value: Any) -> Any:
+        if not isinstance(value, str | Real):
+            return value
+        # Read here, so that a bad figure is one fault, at the key that was written.
+        figure = get_args(kind)[1]._read(value)
+        return {"min": figure, "max": figure}
+
+    return BeforeValidator(read)
 
 
 class Channel(Frozen):
@@ -120,8 +134,8 @@ class Filter(Frozen):
 class Equipment(Frozen):
     """A kind of terminal, as its datasheet states it."""
 
-    power_mw: PowerRange | None = None
-    power_dbm: DbmRange | None = None
+    power_mw: Annotated[PowerRange, _one_figure(Milliwatts)] | None = None
+    power_dbm: Annotated[DbmRange, _one_figure(Dbm)] | None = None
     divergence_mrad: FullAngle
     min_divergence_mrad: FullAngle | None = None
     acceptance_mrad: FullAngle

@@ -26,6 +26,8 @@ class Optics:
     rejection: tuple[tuple[float, float], ...] | None = None
     beam_curve: Curve | None = None
     acceptance_curve: Curve | None = None
+    # `rejection` is against wavelength, or else against offset and mirrored if none is negative.
+    absolute_filter: bool = False
 
     def worst_divergence_mrad(self, theta_mrad: Floats) -> Floats:
         """The divergence in range that puts the most power at θ: d⁻² exp(−8θ²/d²) peaks at √8 θ."""

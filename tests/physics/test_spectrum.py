@@ -1,14 +1,22 @@
 import dataclasses
+from types import SimpleNamespace
 
 import pytest
 
 from optimiser.physics.optics import Optics
-from optimiser.physics.spectrum import gap_ghz, overlap
+from optimiser.physics.spectrum import gap_ghz, is_case_a, overlap_tables
 
 LASER = Optics(5, 8, 4, 4, 5, 1, 6.6, 1.25)
 LED = dataclasses.replace(LASER, led=True)
 FILTERED = dataclasses.replace(LASER, rejection=((0, 0), (6.5, 0), (13.5, 12), (33.5, 30)))
 C1531, C1551, C1611 = (1524.5, 1537.5), (1544.5, 1557.5), (1604.5, 1617.5)
+
+
+def overlap(wanted, wanted_band, interferer, interferer_band):
+    in_band, ratio = overlap_tables(wanted, [wanted_band, interferer_band])
+    return SimpleNamespace(
+        case_a=bool(is_case_a(in_band, wanted, interferer)[0, 1]), filter_ratio=ratio[0, 1]
+    )
 
 
 def test_the_gap_is_between_the_ranges_in_frequency():
