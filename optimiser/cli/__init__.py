@@ -1,7 +1,6 @@
 """The command line: it parses, calls the API and prints."""
 
 import gc
-import io
 import os
 import signal
 import sys
@@ -36,12 +35,7 @@ def main() -> None:
     try:
         signal.signal(signal.SIGINT, interrupts)
         signal.signal(signal.SIGTERM, interrupts)
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="backslashreplace")
-        from optimiser.cli.app import app
-
-        app(prog_name="fso-optimiser", obj=started)
+        _run(started)
     except (KeyboardInterrupt, Exception):
         # A library that is interrupted while it loads may raise anything.
         if interrupts.raised_at is None:
@@ -53,3 +47,24 @@ def main() -> None:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
         # Spares the interpreter its last walk over every object.
         gc.freeze()
+
+
+def _run(started: float) -> None:
+    from optimiser.cli.streams import guard_streams
+
+    output = guard_streams()
+    from optimiser.cli.app import app
+    from optimiser.cli.common import ExitCode
+
+    try:
+        app(prog_name="fso-optimiser", obj=started)
+    except SystemExit as ending:
+        sys.stdout.flush()
+        if output is None or output.failure is None:
+            raise
+        print(
+            f"error: standard output cannot be written: {output.failure.strerror}. "
+            "What it holds is incomplete. Send it elsewhere, or mend that and run again.",
+            file=sys.stderr,
+        )
+        sys.exit(ending.code if ending.code == ExitCode.INTERRUPTED else ExitCode.BAD_INPUT)

@@ -34,6 +34,7 @@ class _Commands(TyperGroup):
 
     def invoke(self, ctx: Any) -> Any:
         run.started = ctx.obj or time.monotonic()
+        run.read_after_s = 0.0
         run.warned.clear()
         try:
             return super().invoke(ctx)
@@ -41,6 +42,11 @@ class _Commands(TyperGroup):
             command = self.get_command(ctx, ctx.invoked_subcommand or "")
             flags = {param.name: max(param.opts, key=len) for param in command.params} if command else {}
             _show_faults([_with_flag(fault, flags) for fault in error.faults])
+            raise typer.Exit(ExitCode.BAD_INPUT) from None
+        except OSError as error:
+            # Libraries keep scratch files and caches of their own, on disks that may be full.
+            cure = "Mend that and run again."
+            _show_faults([Fault(error.strerror or str(error), cure, file=str(error.filename or ""))])
             raise typer.Exit(ExitCode.BAD_INPUT) from None
         except KeyboardInterrupt:
             typer.echo("Interrupted.", err=True)

@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from optimiser.model.plan import Plan, Status
     from optimiser.model.problem import Problem
 
+# The API refuses a limit of 0.
+_LEAST_TIME_S = 0.01
+
 
 class ExitCode(IntEnum):
     """What the shell is told."""
@@ -75,6 +78,7 @@ class _Invocation:
     """The command now running: when it started, on `time.monotonic`, and the warnings it has printed."""
 
     started: float = field(default_factory=time.monotonic)
+    read_after_s: float = 0.0
     warned: set[str] = field(default_factory=set)
 
 
@@ -82,8 +86,19 @@ run = _Invocation()
 
 
 def time_left(time_limit: float) -> float:
-    """What remains of a limit that covers the whole command; always above 0."""
-    return max(run.started + time_limit - time.monotonic(), 0.01)
+    """What remains of a limit that covers the whole command; always above 0. Warns if reading took it all."""
+    warn(*reading_overrun(time_limit))
+    return max(run.started + time_limit - time.monotonic(), _LEAST_TIME_S)
+
+
+def reading_overrun(time_limit: float) -> tuple[str, ...]:
+    """A warning, if the limit had passed by the time that the problem was read."""
+    if run.read_after_s <= time_limit:
+        return ()
+    return (
+        f"Starting and reading the problem took {run.read_after_s:.2f} s, longer than the time limit of "
+        f"{time_limit:g} s, so no time was left to search. Raise --time-limit.",
+    )
 
 
 def load_problem(path: Path, practice: str | None = None) -> Problem:
@@ -93,6 +108,7 @@ def load_problem(path: Path, practice: str | None = None) -> Problem:
     problem = load(path)
     if practice not in (None, problem.practice):
         problem = problem.replace(practice=practice)
+    run.read_after_s = time.monotonic() - run.started
     warn(*problem.warnings)
     return problem
 
@@ -136,11 +152,6 @@ def print_json(data: Mapping[str, Any]) -> None:
 
 
 def print_text(text: str) -> None:
-    """Write text to standard output as it is. A reader that has left is no error."""
-    try:
-        sys.stdout.write(text)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        from optimiser.output.console.streams import silence
-
-        silence(sys.stdout)
+    """Write text to standard output as it is."""
+    sys.stdout.write(text)
+    sys.stdout.flush()

@@ -12,6 +12,7 @@ from optimiser.cli.common import (
     across_practices,
     load_problem,
     print_json,
+    reading_overrun,
     run,
     search_exit_code,
     time_left,
@@ -36,6 +37,10 @@ _WIND_DOWN_S = 0.3
 _PLAN_COST_S = (0.0, 1.5e-4)
 _TABLES_COST_S = (0.0, 6e-4)
 _REPORT_COST_S = (0.5, 2e-3)
+# Beyond this, the wait was more likely for a disk or a pipe than for a core.
+_MOST_SLOWDOWN = 3
+# Outputs are no use without a plan, so they never get all of the time.
+_LEAST_SEARCH_SHARE = 1 / 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +60,11 @@ class Request:
     as_json: bool
     everything: bool
 
+    @property
+    def seconds(self) -> float | None:
+        """The time limit in force. A work limit on its own lifts the default."""
+        return self.time_limit or (DEFAULT_TIME_LIMIT_S if self.work_limit is None else None)
+
 
 def carry_out(request: Request) -> ExitCode:
     """Solve, save and print."""
@@ -62,6 +72,8 @@ def carry_out(request: Request) -> ExitCode:
     _check_outputs(request, problem)
     plan_file = _PlanFile(request.output)
     result = _best_result(request, problem, plan_file)
+    if request.seconds and (overrun := reading_overrun(request.seconds)):
+        result = dataclasses.replace(result, warnings=(*result.warnings, *overrun))
     with interrupts_held() as interrupt:
         try:
             plan_file.finish(result)
@@ -125,9 +137,9 @@ def _best_result(request: Request, problem: Problem, plan_file: "_PlanFile") -> 
 
 def _search_time_s(request: Request, links: int) -> float | None:
     """The time that is left for `solve` once the outputs have had their share."""
-    if request.time_limit is None and request.work_limit is not None:
+    if request.seconds is None:
         return None
-    left_s = time_left(request.time_limit or DEFAULT_TIME_LIMIT_S)
+    left_s = time_left(request.seconds)
     outputs = [
         (request.output is not None, _PLAN_COST_S),
         (request.as_json, _PLAN_COST_S),
@@ -136,8 +148,8 @@ def _search_time_s(request: Request, links: int) -> float | None:
     ]
     reserve_s = _WIND_DOWN_S + sum(fixed + each * links for wanted, (fixed, each) in outputs if wanted)
     # On a busy machine, writing will be slowed about as much as reading was.
-    slowdown = min(max((time.monotonic() - run.started) / time.process_time(), 1), 3)
-    return max(left_s - slowdown * reserve_s, left_s / 3)
+    slowdown = min(max((time.monotonic() - run.started) / time.process_time(), 1), _MOST_SLOWDOWN)
+    return max(left_s - slowdown * reserve_s, _LEAST_SEARCH_SHARE * left_s)
 
 
 class _PlanFile:

@@ -48,6 +48,7 @@ def write_example(name: str, target: Path, *, force: bool = False) -> list[Path]
         if not force and path.is_file() and path.read_bytes() != content:
             cure = "Choose another place with -o, or replace it with --force."
             raise InputError(Fault("a different file is already there", cure, file=str(path)))
-    for path, content in files.items():
+    # The problem goes last, so that it is never there without the files that it names.
+    for path, content in reversed(files.items()):
         write_atomic(path, content)
     return list(files)

@@ -1,11 +1,35 @@
 """Names and figures as documents show them. Figures round to the safe side."""
 
+import codecs
 import math
 import re
 
 from optimiser.wording import thousandths_down, thousandths_up
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+# The name of the error handler that spells out what an encoding lacks.
+SPELL_OUT = "optimiser.spell_out"
+_SPELLINGS = {
+    **{"θ": "theta", "φ": "phi", "λ": "lambda", "Δ": "Delta", "π": "pi", "µ": "u", "μ": "u", "°": " deg"},
+    **{"²": "^2", "³": "^3", "√": "sqrt", "×": "x", "·": "*", "±": "+/-", "≤": "<=", "≥": ">=", "≈": "~"},
+    **{"−": "-", "–": "-", "—": "-", "→": "->", "…": "...", "′": "'", "″": '"', "’": "'", "\xa0": " "},
+}
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """Symbols become words. Other letters become escapes, so that two names never look alike."""
+    assert isinstance(error, UnicodeEncodeError)
+    letters = error.object[error.start : error.end]
+    return "".join(_SPELLINGS.get(letter) or ascii(letter)[1:-1] for letter in letters), error.end
+
+
+codecs.register_error(SPELL_OUT, _spell_out)
+
+
+def spelt_for(encoding: str, text: str) -> str:
+    """The text as a console with this encoding will show it."""
+    return text if text.isascii() else text.encode(encoding, SPELL_OUT).decode(encoding)
 
 
 def printable(text: str) -> str:

@@ -45,7 +45,7 @@ def test_a_plan_needs_only_its_links(cli):
     assert cli("check", saved(corridor(1)), "--plan", saved(plan, "plan.json")).exit_code == 0
 
 
-def test_a_large_result_opens_with_a_summary_and_does_not_flood_the_terminal(cli):
+def test_a_large_result_opens_with_a_summary_and_does_not_flood_the_console(cli):
     problem = saved(parallel(150, 1.7))
     lines = cli("check", problem).stdout.splitlines()
     assert lines[0] == "FAIL: 296 of 300 receivers over budget."

@@ -16,7 +16,7 @@ from optimiser.queries.solve import solve
 from optimiser.readers.plan import load_plan
 from optimiser.readers.problem import load
 from optimiser.results.outcome import Outcome
-from tests.builders import corridor
+from tests.builders import corridor, parallel
 
 
 def side_by_side(spacing_m, **fields):
@@ -281,3 +281,11 @@ def test_a_bad_value_is_named_by_its_flag(cli, problem_file):
 def test_nothing_is_written_under_the_name_of_another_format(cli, problem_file, flag, name):
     run = cli("solve", problem_file, flag, name)
     assert (run.exit_code, "not written as" in run.stderr, Path(name).exists()) == (2, True, False)
+
+
+def test_a_limit_that_reading_uses_up_is_named(cli):
+    Path("late.json").write_text(json.dumps(parallel(2, 2, practice="g640")))
+    run = cli("solve", "late.json", "--time-limit", "1e-6", "--json")
+    assert run.stderr.count("longer than the time limit of 1e-06 s") == 1
+    assert "Raise --time-limit" in json.loads(run.stdout)["warnings"][-1]
+    assert "time limit" not in cli("solve", "late.json", "--time-limit", "1000").stderr

@@ -187,7 +187,8 @@ def test_graphml_holds_the_conflict_of_example_3(tmp_path):
     (edge,) = minidom.parse(str(tmp_path / "a.graphml")).getElementsByTagName("edge")
     facts = {data.getAttribute("key"): text_of(data) for data in edge.getElementsByTagName("data")}
     assert {edge.getAttribute("source"), edge.getAttribute("target")} == {"L1", "L2"}
-    assert (facts["case"], facts["cause"], facts["conflict"].lower()) == ("A", "crosstalk", "true")
+    assert (facts["case"], facts["cause"], facts["conflict"]) == ("A", "crosstalk", "true")
+    assert facts["eye_closed"] == "false"
     assert float(facts["crosstalk_db"]) == pytest.approx(-30.16, abs=0.005)
 
 

@@ -13,7 +13,7 @@ from optimiser.output.console.streams import make_console, plain
 
 @contextmanager
 def live_progress(first_news: str, *, started: float) -> Iterator[Callable[[str], None]]:
-    """Show the time since `started` beside the latest news. Off a terminal, show nothing."""
+    """Show the time since `started` beside the latest news. Into a file or a pipe, show nothing."""
     console = make_console(stderr=True)
     news = [first_news]
     spinner = Spinner("line")

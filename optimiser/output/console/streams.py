@@ -1,17 +1,17 @@
-"""The terminal: users' names stay text, numbers are never cut short, and a closed pipe is no error."""
+"""The console: users' names stay text, and numbers are never cut short."""
 
-import os
 import re
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import IO
 
 from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, ConsoleRenderable, RenderHook, RenderResult
 from rich.segment import Segment, Segments
 from rich.text import Text
+
+from optimiser.output.formatting import spelt_for
 
 # Control codes but the line feed, and the marks that reverse the text after them.
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -19,19 +19,12 @@ _PIPE_COLUMNS = 200
 
 
 def plain(text: str) -> str:
-    """The text on one line, with nothing in it that a terminal would obey."""
+    """The text on one line, with nothing in it that a console would obey."""
     return _UNPRINTABLE.sub("?", text.replace("\n", " "))
 
 
-def silence(stream: IO[str]) -> None:
-    """Send the rest of a stream nowhere, so that its reader's leaving does not change the exit code."""
-    nowhere = os.open(os.devnull, os.O_WRONLY)
-    os.dup2(nowhere, stream.fileno())
-    os.close(nowhere)
-
-
 @dataclass
-class _Inert:
+class _PlainRenderable:
     content: ConsoleRenderable
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
@@ -39,29 +32,23 @@ class _Inert:
             yield segment if segment.control else Segment(_UNPRINTABLE.sub("?", segment.text), segment.style)
 
 
-class _Disarm(RenderHook):
+class _PlainHook(RenderHook):
     def process_renderables(self, renderables: list[ConsoleRenderable]) -> list[ConsoleRenderable]:
-        return [_Inert(renderable) for renderable in renderables]
-
-
-class _Console(Console):
-    def on_broken_pipe(self) -> None:
-        self.quiet = True
-        silence(self.file)
+        return [_PlainRenderable(renderable) for renderable in renderables]
 
 
 def make_console(*, stderr: bool = False) -> Console:
     """A console that reads no markup in what it prints. Style with `style=` or with rich's Text."""
-    is_terminal = (sys.stderr if stderr else sys.stdout).isatty()
-    console = _Console(
+    is_screen = (sys.stderr if stderr else sys.stdout).isatty()
+    console = Console(
         stderr=stderr,
         markup=False,
         emoji=False,
         highlight=False,
-        width=None if is_terminal else _PIPE_COLUMNS,
-        soft_wrap=not is_terminal,
+        width=None if is_screen else _PIPE_COLUMNS,
+        soft_wrap=not is_screen,
     )
-    console.push_render_hook(_Disarm())
+    console.push_render_hook(_PlainHook())
     return console
 
 
@@ -84,7 +71,7 @@ def show_table(
 
     Rich's own tables cut digits off in a narrow window, and take seconds over thousands of rows.
     """
-    cells = [[plain(cell) for cell in row] for row in (header, *rows)]
+    cells = [[spelt_for(console.encoding, plain(cell)) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
 
     def line(row: list[str]) -> str:

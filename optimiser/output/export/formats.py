@@ -11,7 +11,7 @@ from optimiser.output.export.graphml import as_graphml
 from optimiser.output.export.maps import as_geojson, as_kml
 from optimiser.output.export.pinned import as_pinned_yaml
 from optimiser.output.export.tables import as_csv, as_xlsx
-from optimiser.output.files import ensure_writable, write_atomic
+from optimiser.output.files import ensure_writable, write_atomic, writing
 from optimiser.output.suffixes import known_suffix
 from optimiser.results.result import Result
 from optimiser.results.verdict import Verdict
@@ -43,5 +43,7 @@ def export(problem: Problem, plan: Plan | Result | None, path: str | os.PathLike
             )
         )
     ensure_writable(path, inputs=problem.sources)
-    write_atomic(path, _WRITERS[suffix](layout))
+    # A workbook is put together in scratch files.
+    with writing(path):
+        write_atomic(path, _WRITERS[suffix](layout))
     return layout.verdict

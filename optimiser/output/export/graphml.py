@@ -30,8 +30,14 @@ def as_graphml(layout: CheckedPlan) -> bytes:
     for first, second, edge in conflict_graph(layout.problem, layout.plan).edges(data=True):
         facts = {**edge, "eye_closed": edge["penalty_db"] == math.inf}
         graph.add_edge(printable(first), printable(second), **_writable(facts))
+    writer = nx.GraphMLWriter(graph, named_key_ids=True)
+    # networkx writes Python's True and False, which XML Schema does not allow.
+    booleans = {key.get("id") for key in writer.xml.iter("key") if key.get("attr.type") == "boolean"}
+    for value in writer.xml.iter("data"):
+        if value.get("key") in booleans:
+            value.text = value.text.lower()
     data = io.BytesIO()
-    nx.write_graphml_xml(graph, data, named_key_ids=True)
+    writer.dump(data)
     return data.getvalue()
 
 
