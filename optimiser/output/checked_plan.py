@@ -53,7 +53,7 @@ class CheckedPlan:
             ((link.from_, placed[link.name].from_position), (link.to, placed[link.name].to_position))
             for link in self.problem.links
         ]
-        made_up = _stand_in_sites([at for pair in ends for site, at in pair if site is None], self.problem)
+        made_up = _sites_for_pins([at for pair in ends for site, at in pair if site is None], self.problem)
         links = {}
         for link, pair in zip(self.problem.links, ends, strict=True):
             near, far = ((site or made_up[at], at) for site, at in pair)
@@ -94,7 +94,7 @@ class CheckedPlan:
         return self.problem.name or "Link plan"
 
     @property
-    def standing(self) -> str:
+    def verdict_words(self) -> str:
         """The verdict in a few words, for every file that leaves the program."""
         return "passes check" if self.verdict.ok else "UNSAFE: fails check, do not install"
 
@@ -109,7 +109,7 @@ class CheckedPlan:
         return tuple(channel for channel in self.problem.channels if channel in sent)
 
 
-def checked(problem: Problem, plan: Plan | Result | None) -> CheckedPlan:
+def check_afresh(problem: Problem, plan: Plan | Result | None) -> CheckedPlan:
     """Judge the plan afresh: no document takes a plan's word that it is safe."""
     resolved = plan_of(problem, plan)
     if not resolved.links:
@@ -131,7 +131,7 @@ def far_positions(terminals: list[Terminal]) -> Floats:
     return np.array([terminal.far_position for terminal in terminals], dtype=float).reshape(-1, 3)
 
 
-def _stand_in_sites(places: list[Position], problem: Problem) -> dict[Position, str]:
+def _sites_for_pins(places: list[Position], problem: Problem) -> dict[Position, str]:
     """A name for the cluster that each place is in, after where it is."""
     if not places:
         return {}

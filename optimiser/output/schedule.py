@@ -52,13 +52,13 @@ class _Seat:
     height_m: float | None = None
 
 
-def schedule(layout: CheckedPlan) -> list[Entry]:
-    """An entry for each of `layout.terminals`. Lengths are to the millimetre."""
-    problem, terminals = layout.problem, layout.terminals
+def schedule(checked: CheckedPlan) -> list[Entry]:
+    """An entry for each of `checked.terminals`. Lengths are to the millimetre."""
+    problem, terminals = checked.problem, checked.terminals
     points = positions(terminals)
     aimed = aims(problem, points, far_positions(terminals)).tolist()
     on_globe = geographic_points(problem, points).tolist() if problem.origin else [[None, None]] * len(points)
-    seats = [seat for site, on_site in layout.sites.items() for seat in _seats(problem, site, on_site)]
+    seats = [seat for site, on_site in checked.sites.items() for seat in _seats(problem, site, on_site)]
     entries = []
     for terminal, seat, (azimuth, elevation), place in zip(terminals, seats, aimed, on_globe, strict=True):
         receiver = terminal.receiver
@@ -78,7 +78,7 @@ def schedule(layout: CheckedPlan) -> list[Entry]:
                 transmit_nm=_centre_nm(problem, terminal.sends),
                 receive_nm=_centre_nm(problem, receives),
                 margin_db=rounded_down(receiver.margin_db) if receiver else None,
-                status=status(layout, terminal.link.name),
+                status=status(checked, terminal.link.name),
                 length_m=round(math.dist(terminal.position, terminal.far_position), 3),
                 transmit_channel=terminal.sends,
                 receive_channel=receives,
@@ -89,17 +89,17 @@ def schedule(layout: CheckedPlan) -> list[Entry]:
                 lat=_rounded(place[0], 8),
                 lon=_rounded(place[1], 8),
                 azimuth_from="true north" if problem.origin else "grid north",
-                faults=" ".join(layout.faults.get(terminal.link.name, [])[:5]),
+                faults=" ".join(checked.faults.get(terminal.link.name, [])[:5]),
             )
         )
     return entries
 
 
-def status(layout: CheckedPlan, link: str) -> str:
+def status(checked: CheckedPlan, link: str) -> str:
     """No row of a failing plan may read as safe, because rows get copied out on their own."""
-    if layout.verdict.ok:
+    if checked.verdict.ok:
         return "ok"
-    return "UNSAFE: this link fails" if link in layout.faults else "UNSAFE: another link fails"
+    return "UNSAFE: this link fails" if link in checked.faults else "UNSAFE: another link fails"
 
 
 def _rounded(value: float | None, digits: int) -> float | None:

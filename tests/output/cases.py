@@ -1,4 +1,4 @@
-"""Small layouts whose figures can be worked out by hand."""
+"""Small plans whose figures can be worked out by hand."""
 
 from optimiser.model.plan import Placement, Plan
 from optimiser.readers.problem import load

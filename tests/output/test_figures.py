@@ -9,23 +9,23 @@ import numpy as np
 import pytest
 
 from optimiser.errors import InputError
-from optimiser.output.checked_plan import checked
+from optimiser.output.checked_plan import check_afresh
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.figures.colours import FAILING, channel_style
-from optimiser.output.figures.conflicts import conflict_drawing
-from optimiser.output.figures.corridors import corridor_drawings, find_corridors
 from optimiser.output.figures.files import figure
+from optimiser.output.figures.kinds.conflicts import conflict_drawing
+from optimiser.output.figures.kinds.corridors import corridor_drawings, find_corridors
+from optimiser.output.figures.kinds.margins import margin_drawings
+from optimiser.output.figures.kinds.sites import site_drawings
 from optimiser.output.figures.labels import LINE_PX, Labeller
-from optimiser.output.figures.margins import margin_drawings
 from optimiser.output.figures.shapes import to_scale
-from optimiser.output.figures.sites import site_drawings
 from optimiser.readers.problem import load
 from tests.builders import pinned_link, problem_data
 from tests.output.cases import AWKWARD, awkward, example_3, on_rails
 
 
 def canvas_of(problem, plan=None):
-    return Canvas(checked(problem, plan))
+    return Canvas(check_afresh(problem, plan))
 
 
 def lines(drawing):
@@ -37,7 +37,7 @@ def test_corridor_shows_which_terminal_faces_which_whatever_the_bearing():
     links = [pinned_link("A", (0, 0, 9), (-3, 400, 9)), pinned_link("B", (0, 400, 9), (-3, 0, 9))]
     links.append(pinned_link("away", (3, 0, 9), (300, 0, 9)))
     canvas = canvas_of(load(problem_data(links)))
-    pair, lone = find_corridors(canvas.layout)
+    pair, lone = find_corridors(canvas.checked)
     assert (pair.links, lone.links) == (("A", "B"), ("away",))
     (above,) = corridor_drawings(canvas, pair)
     assert lines(above)["A",].runs[0] == pytest.approx(np.array([[0, 0], [400, 3]]))
@@ -72,7 +72,7 @@ def test_conflict_graph_marks_only_the_pair_that_fails():
 
 
 def test_margin_bars_are_shares_of_the_budget():
-    (bars,) = margin_drawings(checked(example_3(), None))
+    (bars,) = margin_drawings(check_afresh(example_3(), None))
     assert lines(bars)["L2",].runs[0][:, 0].max() == pytest.approx(100 * 0.672 / 0.5, abs=0.3)
 
 
@@ -137,6 +137,6 @@ def test_wrong_choices_are_refused(options, message):
 def test_side_view_takes_the_climb_out():
     links = [pinned_link("A", (0, 0, 10), (400, 0, 52)), pinned_link("B", (0, 3, 12), (400, 3, 50))]
     canvas = canvas_of(load(problem_data(links)))
-    _, side = corridor_drawings(canvas, *find_corridors(canvas.layout))
+    _, side = corridor_drawings(canvas, *find_corridors(canvas.checked))
     assert lines(side)["A",].runs[0][:, 1] == pytest.approx([0, 2])
     assert lines(side)["B",].runs[0][:, 1] == pytest.approx([2, 0])

@@ -148,7 +148,7 @@ def test_solve_writes_the_report_that_its_plan_file_gives(cli, tmp_path):
     ],
     ids=["upright", "within one roof", "coincident", "back to back on a mast", "far from zero"],
 )
-def test_odd_layouts_are_drawn(tmp_path, ends):
+def test_odd_plans_are_drawn(tmp_path, ends):
     links = [pinned_link(f"{'long name ' * 15}{n}", *pair) for n, pair in enumerate(ends)]
     report(load(problem_data(links)), None, tmp_path / "a.html")
     page = (tmp_path / "a.html").read_text(encoding="utf-8")

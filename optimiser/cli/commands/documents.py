@@ -102,12 +102,12 @@ def figure(
     Example:
       fso-optimiser figure rooftops.yaml --plan plan.json --kind site --site office -o office.png
     """
-    from optimiser.output.checked_plan import checked
+    from optimiser.output.checked_plan import check_afresh
     from optimiser.output.figures.files import draw
 
-    layout = checked(*_read(problem, plan, practice, output))
-    draw(layout, kind, site=site, link=link, path=output)
-    _finish(layout.verdict, output)
+    checked = check_afresh(*_read(problem, plan, practice, output))
+    draw(checked, kind, site=site, link=link, path=output)
+    _finish(checked.verdict, output)
 
 
 def _read(

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from optimiser.errors import Fault, InputError
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
-from optimiser.output.checked_plan import CheckedPlan, checked
+from optimiser.output.checked_plan import CheckedPlan, check_afresh
 from optimiser.output.export.graphml import as_graphml
 from optimiser.output.export.maps import as_geojson, as_kml
 from optimiser.output.export.pinned import as_pinned_yaml
@@ -33,7 +33,7 @@ def export(problem: Problem, plan: Plan | Result | None, path: str | os.PathLike
     A plan of None stands for the problem's own pins. A plan that fails is written too, marked unsafe.
     """
     suffix = known_suffix(path, _WRITERS)
-    layout = checked(problem, plan)
+    checked = check_afresh(problem, plan)
     if suffix in (".kml", ".geojson") and problem.origin is None:
         raise InputError(
             Fault(
@@ -45,5 +45,5 @@ def export(problem: Problem, plan: Plan | Result | None, path: str | os.PathLike
     ensure_writable(path, inputs=problem.sources)
     # A workbook is put together in scratch files.
     with writing(path):
-        write_atomic(path, _WRITERS[suffix](layout))
-    return layout.verdict
+        write_atomic(path, _WRITERS[suffix](checked))
+    return checked.verdict

@@ -10,24 +10,24 @@ from optimiser.output.formatting import printable
 from optimiser.output.schedule import status
 
 
-def as_graphml(layout: CheckedPlan) -> bytes:
+def as_graphml(checked: CheckedPlan) -> bytes:
     """A node for each link, and an edge for each pair of links that meet in this plan."""
     import networkx as nx
 
     from optimiser.conflicts.graph import conflict_graph
 
-    graph = nx.Graph(name=printable(layout.marked_title), verdict=layout.standing)
-    for link, (near, far) in layout.links.items():
+    graph = nx.Graph(name=printable(checked.marked_title), verdict=checked.verdict_words)
+    for link, (near, far) in checked.links.items():
         facts = {
             "label": link,
             "from_site": near.site,
             "to_site": far.site,
             "forward_channel": near.sends,
             "reverse_channel": far.sends,
-            "status": status(layout, link),
+            "status": status(checked, link),
         }
         graph.add_node(printable(link), **_writable(facts))
-    for first, second, edge in conflict_graph(layout.problem, layout.plan).edges(data=True):
+    for first, second, edge in conflict_graph(checked.problem, checked.plan).edges(data=True):
         facts = {**edge, "eye_closed": edge["penalty_db"] == math.inf}
         graph.add_edge(printable(first), printable(second), **_writable(facts))
     writer = nx.GraphMLWriter(graph, named_key_ids=True)

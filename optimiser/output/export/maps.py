@@ -24,9 +24,9 @@ class _Feature:
     properties: dict[str, Any]
 
 
-def _features(layout: CheckedPlan) -> Iterator[_Feature]:
-    entries = {(entry.link, entry.end): entry for entry in schedule(layout)}
-    for link in layout.links:
+def _features(checked: CheckedPlan) -> Iterator[_Feature]:
+    entries = {(entry.link, entry.end): entry for entry in schedule(checked)}
+    for link in checked.links:
         near, far = entries[link, "from"], entries[link, "to"]
         margins: list[Any] = [entry.margin_db for entry in (near, far) if entry.receive_channel]
         yield _Feature(
@@ -49,7 +49,7 @@ def _place(entry: Entry) -> list[Any]:
     return [entry.lon, entry.lat, entry.up_m]
 
 
-def as_geojson(layout: CheckedPlan) -> str:
+def as_geojson(checked: CheckedPlan) -> str:
     """A LineString for each link and a Point for each terminal (RFC 7946)."""
     features = [
         {
@@ -59,31 +59,32 @@ def as_geojson(layout: CheckedPlan) -> str:
             else {"type": "Point", "coordinates": feature.places[0]},
             "properties": feature.properties,
         }
-        for feature in _features(layout)
+        for feature in _features(checked)
     ]
-    collection = {"type": "FeatureCollection", "name": layout.marked_title, "features": features}
+    collection = {"type": "FeatureCollection", "name": checked.marked_title, "features": features}
     return json.dumps(collection, ensure_ascii=False, allow_nan=False, indent=1) + "\n"
 
 
-def as_kml(layout: CheckedPlan) -> bytes:
+def as_kml(checked: CheckedPlan) -> bytes:
     """A folder of links, coloured by channel, and a folder of terminals."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _add(root, "Document")
-    _add(document, "name", layout.marked_title)
-    _add(document, "description", f"Verdict: {layout.standing}.")
-    canvas = Canvas(layout)
+    _add(document, "name", checked.marked_title)
+    _add(document, "description", f"Verdict: {checked.verdict_words}.")
+    canvas = Canvas(checked)
     colours = {
-        link: palette.FAILING if link in layout.faults else canvas.style(link).colour for link in layout.links
+        link: palette.FAILING if link in checked.faults else canvas.style(link).colour
+        for link in checked.links
     }
     for colour in sorted(set(colours.values())):
         _add_style(document, colour)
     folders = {kind: _add(document, "Folder") for kind in ("link", "terminal")}
     for kind, folder in folders.items():
         _add(folder, "name", f"{kind.title()}s")
-    buildings = layout.problem.buildings
+    buildings = checked.problem.buildings
     # Buildings that all stand at zero mean that heights were taken from the ground, not from the sea.
     from_ground = bool(buildings) and not any(building.ground_m for building in buildings)
-    for feature in _features(layout):
+    for feature in _features(checked):
         placemark = _add(folders[feature.properties["kind"]], "Placemark")
         _describe(placemark, feature.properties, colours[feature.properties["link"]])
         geometry = _add(placemark, "LineString" if len(feature.places) > 1 else "Point")

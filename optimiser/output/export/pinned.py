@@ -26,9 +26,9 @@ def _text(writer: _Writer, text: str) -> yaml.Node:
 _Writer.add_representer(str, _text)
 
 
-def as_pinned_yaml(layout: CheckedPlan) -> str:
+def as_pinned_yaml(checked: CheckedPlan) -> str:
     """One file that names no other, so that it loads from any folder."""
-    placed = {placement.name: placement for placement in layout.plan.links}
+    placed = {placement.name: placement for placement in checked.plan.links}
     links = tuple(
         link.model_copy(
             update={
@@ -38,14 +38,14 @@ def as_pinned_yaml(layout: CheckedPlan) -> str:
                 "movable": False,
             }
         )
-        for link in layout.problem.links
+        for link in checked.problem.links
     )
-    data = layout.problem.replace(links=links).to_dict()
+    data = checked.problem.replace(links=links).to_dict()
     # People add to the links, so the long list of buildings goes after them.
     if "buildings" in data:
         data["buildings"] = data.pop("buildings")
     header = (
-        f"# As exported: {layout.standing}.\n"
+        f"# As exported: {checked.verdict_words}.\n"
         "# Every link is pinned. Add new links without pins. To let a link change, give it `movable: true`.\n"
     )
     return header + yaml.dump(

@@ -28,16 +28,16 @@ _NOTES = (
 )
 
 
-def as_csv(layout: CheckedPlan) -> bytes:
+def as_csv(checked: CheckedPlan) -> bytes:
     """With a byte-order mark, without which Excel does not read UTF-8."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(_COLUMNS)
-    writer.writerows(map(_inert, vars(entry).values()) for entry in schedule(layout))
+    writer.writerows(map(_not_a_formula, vars(entry).values()) for entry in schedule(checked))
     return text.getvalue().encode("utf-8-sig")
 
 
-def _inert(value: object) -> object:
+def _not_a_formula(value: object) -> object:
     """A spreadsheet runs a cell that starts like a formula, unless an apostrophe leads it.
 
     Where the list separator is a semicolon, a cell also starts after each of those.
@@ -47,68 +47,68 @@ def _inert(value: object) -> object:
     return re.sub(r"""(^|;)(?=[\s"]*[=+\-@])""", r"\1'", printable(value))
 
 
-def as_xlsx(layout: CheckedPlan) -> bytes:
+def as_xlsx(checked: CheckedPlan) -> bytes:
     """A summary, the whole schedule, and a sheet to print for each site."""
     from openpyxl import Workbook
 
     book = Workbook()
     book.active.title = "Summary"
-    _write_summary(book.active, layout)
-    entries = schedule(layout)
-    _write_schedule(book.create_sheet("Schedule"), entries, layout)
-    if len(layout.sites) <= _MOST_SITE_SHEETS:
+    _write_summary(book.active, checked)
+    entries = schedule(checked)
+    _write_schedule(book.create_sheet("Schedule"), entries, checked)
+    if len(checked.sites) <= _MOST_SITE_SHEETS:
         by_site = defaultdict(list)
         for entry in entries:
             by_site[entry.site].append(entry)
         for site, on_site in by_site.items():
-            _write_site(book.create_sheet(_sheet_title(site, book.sheetnames)), site, on_site, layout)
+            _write_site(book.create_sheet(_sheet_title(site, book.sheetnames)), site, on_site, checked)
     data = io.BytesIO()
     book.save(data)
     return data.getvalue()
 
 
-def _write_summary(sheet: Any, layout: CheckedPlan) -> None:
+def _write_summary(sheet: Any, checked: CheckedPlan) -> None:
     from openpyxl.styles import Alignment, Font
 
     rows = [
-        ("Plan", layout.title),
-        ("Verdict", layout.standing),
-        *(("Fault", violation.message) for violation in layout.verdict.violations),
-        *(("Warning", warning) for warning in layout.verdict.warnings),
+        ("Plan", checked.title),
+        ("Verdict", checked.verdict_words),
+        *(("Fault", violation.message) for violation in checked.verdict.violations),
+        *(("Warning", warning) for warning in checked.verdict.warnings),
         *_NOTES,
-        ("Problem SHA-256", layout.problem.fingerprint()),
+        ("Problem SHA-256", checked.problem.fingerprint()),
         ("Made by", f"fso-optimiser {__version__}"),
     ]
     for number, row in enumerate(rows, start=1):
         key, value = _put(sheet, number, row)
         key.font, key.alignment = Font(bold=True), Alignment(vertical="top")
         value.alignment = Alignment(wrap_text=True, vertical="top")
-    sheet["B2"].font = Font(bold=True, color=None if layout.verdict.ok else _RED)
+    sheet["B2"].font = Font(bold=True, color=None if checked.verdict.ok else _RED)
     sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 18, 90
-    _fit_to_page(sheet, layout)
+    _fit_to_page(sheet, checked)
 
 
-def _write_schedule(sheet: Any, entries: list[Entry], layout: CheckedPlan) -> None:
+def _write_schedule(sheet: Any, entries: list[Entry], checked: CheckedPlan) -> None:
     _write_table(sheet, 1, _COLUMNS, entries)
     sheet.auto_filter.ref = sheet.dimensions
     sheet.freeze_panes = "C2"
-    _fit_to_page(sheet, layout)
+    _fit_to_page(sheet, checked)
 
 
-def _write_site(sheet: Any, site: str, entries: list[Entry], layout: CheckedPlan) -> None:
+def _write_site(sheet: Any, site: str, entries: list[Entry], checked: CheckedPlan) -> None:
     """Only what is needed on the roof, in the order that the terminals come along each mount."""
     from openpyxl.styles import Font
 
     _put(sheet, 1, [site])[0].font = Font(bold=True, size=14)
-    note = f"{layout.title}: {layout.standing}. Azimuths are from {entries[0].azimuth_from}."
+    note = f"{checked.title}: {checked.verdict_words}. Azimuths are from {entries[0].azimuth_from}."
     _put(sheet, 2, [note])[0].font = Font(
-        bold=not layout.verdict.ok, color=None if layout.verdict.ok else _RED
+        bold=not checked.verdict.ok, color=None if checked.verdict.ok else _RED
     )
     wanted = [*_COLUMNS[1:13], "equipment", "east_m", "north_m", "up_m", "lat", "lon"]
     columns = [name for name in wanted if any(getattr(entry, name) is not None for entry in entries)]
     in_order = sorted(entries, key=lambda e: (e.mount or "", e.along_m or 0, e.height_m or 0))
     _write_table(sheet, 4, columns, in_order)
-    _fit_to_page(sheet, layout)
+    _fit_to_page(sheet, checked)
 
 
 def _write_table(sheet: Any, top: int, columns: list[str], entries: list[Entry]) -> None:
@@ -141,11 +141,11 @@ def _put(sheet: Any, row: int, values: Any) -> list[Any]:
     return cells
 
 
-def _fit_to_page(sheet: Any, layout: CheckedPlan) -> None:
+def _fit_to_page(sheet: Any, checked: CheckedPlan) -> None:
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.oddFooter.left.text, sheet.oddFooter.right.text = layout.standing, "&P / &N"
-    if not layout.verdict.ok:
+    sheet.oddFooter.left.text, sheet.oddFooter.right.text = checked.verdict_words, "&P / &N"
+    if not checked.verdict.ok:
         sheet.sheet_properties.tabColor = _RED
 
 

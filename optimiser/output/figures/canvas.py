@@ -1,4 +1,4 @@
-"""What all drawings of one layout share: each link's look, and what stands round a site."""
+"""What all drawings of one plan share: each link's look, and what stands round a site."""
 
 from functools import cached_property
 
@@ -11,13 +11,13 @@ from optimiser.output.figures.shapes import Drawing, Mark, Style
 
 
 class Canvas:
-    """Makes the shapes that stand for a layout's links, terminals and buildings."""
+    """Makes the shapes that stand for a plan's links, terminals and buildings."""
 
-    def __init__(self, layout: CheckedPlan) -> None:
-        self.layout = layout
-        self.terminal_points = positions(layout.terminals)
-        self._tunings = {link: layout.tuning(link) for link in layout.links}
-        order = list(layout.problem.channels).index
+    def __init__(self, checked: CheckedPlan) -> None:
+        self.checked = checked
+        self.terminal_points = positions(checked.terminals)
+        self._tunings = {link: checked.tuning(link) for link in checked.links}
+        order = list(checked.problem.channels).index
         in_use = sorted(set(self._tunings.values()), key=lambda tuning: [*map(order, tuning)])
         self._styles = {tuning: palette.channel_style(index) for index, tuning in enumerate(in_use)}
 
@@ -25,7 +25,7 @@ class Canvas:
     def legend(self) -> dict[str, Style]:
         """The look of each channel, or pair of channels, in use."""
         legend = {" / ".join(tuning): style for tuning, style in self._styles.items()}
-        return {**legend, "breaks a rule": palette.FAULT_MARK} if self.layout.faults else legend
+        return {**legend, "breaks a rule": palette.FAULT_MARK} if self.checked.faults else legend
 
     def style(self, link: str) -> Style:
         """The look of the link's channel."""
@@ -37,7 +37,7 @@ class Canvas:
 
     def dots(self, link: str, points: Floats) -> list[Mark]:
         """A link's terminals, crossed out if it breaks a rule."""
-        styles = [palette.FAULT_MARK] if link in self.layout.faults else []
+        styles = [palette.FAULT_MARK] if link in self.checked.faults else []
         return [
             Mark("dots", [points], style, (link,), title=self._title(link))
             for style in (*styles, self.style(link))
@@ -51,8 +51,8 @@ class Canvas:
         return [self._building_shapes[index] for index in np.flatnonzero(seen).tolist()]
 
     def _title(self, link: str) -> str:
-        near, far = self.layout.links[link]
-        fails = ", breaks a rule" if link in self.layout.faults else ""
+        near, far = self.checked.links[link]
+        fails = ", breaks a rule" if link in self.checked.faults else ""
         return f"{link}: {near.site} to {far.site}, {' / '.join(self._tunings[link])}{fails}"
 
     @cached_property
@@ -64,7 +64,7 @@ class Canvas:
                 palette.BUILDING,
                 title=f"Building {building.id}, top at {building.ground_m + building.height_m:g} m",
             )
-            for building in self.layout.problem.buildings
+            for building in self.checked.problem.buildings
         ]
 
     @cached_property

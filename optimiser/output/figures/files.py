@@ -11,15 +11,15 @@ from matplotlib.figure import Figure
 from optimiser.errors import Fault, InputError
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
-from optimiser.output.checked_plan import CheckedPlan, checked
+from optimiser.output.checked_plan import CheckedPlan, check_afresh
 from optimiser.output.figures.canvas import Canvas
-from optimiser.output.figures.conflicts import conflict_drawing
-from optimiser.output.figures.corridors import corridor_drawings, find_corridors
-from optimiser.output.figures.margins import margin_drawings
-from optimiser.output.figures.overview import map_drawing
+from optimiser.output.figures.kinds.conflicts import conflict_drawing
+from optimiser.output.figures.kinds.corridors import corridor_drawings, find_corridors
+from optimiser.output.figures.kinds.margins import margin_drawings
+from optimiser.output.figures.kinds.overview import map_drawing
+from optimiser.output.figures.kinds.sites import site_drawings
 from optimiser.output.figures.plotting import plot
 from optimiser.output.figures.shapes import WIDTH_PX, Drawing
-from optimiser.output.figures.sites import site_drawings
 from optimiser.output.files import ensure_writable, write_atomic
 from optimiser.output.suffixes import known_suffix
 from optimiser.results.result import Result
@@ -42,26 +42,31 @@ def figure(
 
     `site` chooses the site to draw, and `link` the corridor that holds it. By default both are the busiest.
     """
-    return draw(checked(problem, plan), kind, site=site, link=link, path=path)
+    return draw(check_afresh(problem, plan), kind, site=site, link=link, path=path)
 
 
 def draw(
-    layout: CheckedPlan, kind: str, *, site: str | None, link: str | None, path: str | os.PathLike[str] | None
+    checked: CheckedPlan,
+    kind: str,
+    *,
+    site: str | None,
+    link: str | None,
+    path: str | os.PathLike[str] | None,
 ) -> Figure:
     """`figure`, for a plan that is already checked."""
     _require("kind", kind, get_args(Kind), "kind of figure")
     for option, value, owner in (("site", site, "site"), ("link", link, "corridor")):
         if value is not None and kind != owner:
             raise InputError(Fault(f"a {kind} figure takes no {option}", f"Use kind {owner}.", key=option))
-    canvas = Canvas(layout)
+    canvas = Canvas(checked)
     subject, drawings = _drawings(canvas, kind, site, link)
-    heading = f"{layout.marked_title}: {subject}" if subject else layout.marked_title
+    heading = f"{checked.marked_title}: {subject}" if subject else checked.marked_title
     drawn = {shape.style for drawing in drawings for shape in drawing.shapes}
     legend = {name: style for name, style in canvas.legend.items() if style in drawn}
-    picture = plot(heading, drawings, legend, ok=layout.verdict.ok)
+    picture = plot(heading, drawings, legend, ok=checked.verdict.ok)
     if path is not None:
         suffix = known_suffix(path, (".png", ".svg"))
-        ensure_writable(path, inputs=layout.problem.sources)
+        ensure_writable(path, inputs=checked.problem.sources)
         data = io.BytesIO()
         picture.savefig(data, format=suffix[1:], dpi=_FILE_DPI, metadata={"Date": None})
         write_atomic(path, data.getvalue())
@@ -69,18 +74,18 @@ def draw(
 
 
 def _drawings(canvas: Canvas, kind: str, site: str | None, link: str | None) -> tuple[str, list[Drawing]]:
-    layout = canvas.layout
+    checked = canvas.checked
     if kind == "site":
-        site = max(layout.sites, key=lambda name: len(layout.sites[name])) if site is None else site
-        _require("site", site, layout.sites, "site with a terminal")
+        site = max(checked.sites, key=lambda name: len(checked.sites[name])) if site is None else site
+        _require("site", site, checked.sites, "site with a terminal")
         return site, site_drawings(canvas, site)
     if kind == "corridor":
         if link is not None:
-            _require("link", link, layout.links, "link")
-        corridor = next(each for each in find_corridors(layout) if link is None or link in each.links)
+            _require("link", link, checked.links, "link")
+        corridor = next(each for each in find_corridors(checked) if link is None or link in each.links)
         return corridor.title, corridor_drawings(canvas, corridor, 3 * WIDTH_PX // 2)
     if kind == "margins":
-        return "", margin_drawings(layout)
+        return "", margin_drawings(checked)
     return "", [map_drawing(canvas) if kind == "map" else conflict_drawing(canvas)]
 
 

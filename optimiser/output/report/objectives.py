@@ -29,28 +29,28 @@ class Score:
     gap: str = ""
 
 
-def scores(layout: CheckedPlan) -> list[Score]:
+def scores(checked: CheckedPlan) -> list[Score]:
     """The objectives that the plan was solved for, or else the problem's."""
-    if claims_hold(layout):
-        return [_with_bound(claim) for claim in layout.plan.objectives]
+    if claims_hold(checked):
+        return [_with_bound(claim) for claim in checked.plan.objectives]
     return [
-        Score(_MEANINGS[name][0], _shown(name, _measured(layout, name)))
-        if layout.problem.sites or "separation" not in name
+        Score(_MEANINGS[name][0], _shown(name, _measured(checked, name)))
+        if checked.problem.sites or "separation" not in name
         else Score(_MEANINGS[name][0], "no sites")
-        for name in layout.problem.objective
+        for name in checked.problem.objective
     ]
 
 
-def claims_hold(layout: CheckedPlan) -> bool:
+def claims_hold(checked: CheckedPlan) -> bool:
     """Whether what `solve` said is about this very problem, and a plan that is still as good."""
-    plan = layout.plan
+    plan = checked.plan
     return (
-        layout.verdict.ok
+        checked.verdict.ok
         and bool(plan.objectives)
         and plan.status in ("optimal", "feasible")
-        and plan.problem_hash == layout.problem.fingerprint()
+        and plan.problem_hash == checked.problem.fingerprint()
         and all(
-            math.isclose(claim.value, _measured(layout, claim.name), abs_tol=1e-4)
+            math.isclose(claim.value, _measured(checked, claim.name), abs_tol=1e-4)
             and claim.bound <= claim.value + 1e-9
             and (plan.status != "optimal" or claim.gap < 1e-6)
             for claim in plan.objectives
@@ -70,12 +70,12 @@ def _shown(name: ObjectiveName, value: float) -> str:
     return _MEANINGS[name][1].format(value) if math.isfinite(value) else "eye closed"
 
 
-def _measured(layout: CheckedPlan, name: ObjectiveName) -> float:
+def _measured(checked: CheckedPlan, name: ObjectiveName) -> float:
     if name == "channels":
-        return len({terminal.sends for terminal in layout.terminals} - {None})
+        return len({terminal.sends for terminal in checked.terminals} - {None})
     if name == "moves":
-        return len(changes_between(layout.problem, layout.plan))
+        return len(changes_between(checked.problem, checked.plan))
     if name == "penalty":
-        return max(1 - receiver.margin_db / receiver.budget_db for receiver in layout.verdict.receivers)
-    spreads = [spread_m(positions(layout.sites.get(site, []))) for site in layout.problem.sites]
+        return max(1 - receiver.margin_db / receiver.budget_db for receiver in checked.verdict.receivers)
+    spreads = [spread_m(positions(checked.sites.get(site, []))) for site in checked.problem.sites]
     return sum(spreads) if name == "separation" else max(spreads, default=0.0)

@@ -10,7 +10,7 @@ from jinja2 import Environment, StrictUndefined
 
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
-from optimiser.output.checked_plan import CheckedPlan, checked
+from optimiser.output.checked_plan import CheckedPlan, check_afresh
 from optimiser.output.files import ensure_writable, write_atomic
 from optimiser.output.formatting import decibels
 from optimiser.output.report.assumptions import assumptions, datasheets
@@ -28,35 +28,35 @@ _SCRIPTS = ("elements.js", "marks.js", "drawing.js", "working.js", "receivers.js
 
 def report(problem: Problem, plan: Plan | Result | None, path: str | os.PathLike[str]) -> Verdict:
     """Check the plan and write its report, whether it passes or fails. None stands for the problem's pins."""
-    layout = checked(problem, plan)
+    checked = check_afresh(problem, plan)
     ensure_writable(path, inputs=problem.sources)
     refuse_other_format(path, ".html", "a report")
-    write_atomic(path, _page(layout))
-    return layout.verdict
+    write_atomic(path, _page(checked))
+    return checked.verdict
 
 
-def _page(layout: CheckedPlan) -> str:
+def _page(checked: CheckedPlan) -> str:
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters.update(decibels=decibels, counted=counted)
     style, script = _asset("page.css"), "\n".join(map(_asset, _SCRIPTS))
-    problem = layout.problem
-    used = {terminal.sends for terminal in layout.terminals}
+    problem = checked.problem
+    used = {terminal.sends for terminal in checked.terminals}
     return environment.from_string(_asset("page.html")).render(
-        layout=layout,
-        verdict=layout.verdict,
-        data=payload(layout),
-        scores=scores(layout),
-        status=layout.plan.status if claims_hold(layout) else None,
-        changes=changes_between(problem, layout.plan),
+        checked=checked,
+        verdict=checked.verdict,
+        data=payload(checked),
+        scores=scores(checked),
+        status=checked.plan.status if claims_hold(checked) else None,
+        changes=changes_between(problem, checked.plan),
         assumptions=assumptions(problem),
         datasheets=datasheets(problem),
         channels={name: channel for name, channel in problem.channels.items() if name in used},
         sources=[source.name for source in problem.sources],
         problem_hash=problem.fingerprint(),
-        plan_hash=_plan_hash(layout.plan),
+        plan_hash=_plan_hash(checked.plan),
         version=__version__,
         style=style,
         script=script,
@@ -67,7 +67,7 @@ def _page(layout: CheckedPlan) -> str:
 
 
 def _asset(name: str) -> str:
-    return files("optimiser.output.report").joinpath(name).read_text(encoding="utf-8")
+    return files("optimiser.output.report").joinpath("assets", name).read_text(encoding="utf-8")
 
 
 def _allowed(source: str) -> str:

@@ -7,12 +7,12 @@ from typing import Any
 from optimiser.geometry.room import spread_m
 from optimiser.output.checked_plan import CheckedPlan, Terminal, positions
 from optimiser.output.figures.canvas import Canvas
-from optimiser.output.figures.conflicts import conflict_drawing
-from optimiser.output.figures.corridors import corridor_drawings, find_corridors
-from optimiser.output.figures.margins import margin_drawings
-from optimiser.output.figures.overview import map_drawing
+from optimiser.output.figures.kinds.conflicts import conflict_drawing
+from optimiser.output.figures.kinds.corridors import corridor_drawings, find_corridors
+from optimiser.output.figures.kinds.margins import margin_drawings
+from optimiser.output.figures.kinds.overview import map_drawing
+from optimiser.output.figures.kinds.sites import site_drawings
 from optimiser.output.figures.shapes import Drawing, Label, Mark, Style
-from optimiser.output.figures.sites import site_drawings
 from optimiser.output.formatting import rounded_down, rounded_up
 from optimiser.output.schedule import schedule
 from optimiser.physics.spectrum import gap_ghz
@@ -21,54 +21,54 @@ from optimiser.results.verdict import Interferer, Receiver
 Data = dict[str, Any]
 
 
-def payload(layout: CheckedPlan) -> Data:
+def payload(checked: CheckedPlan) -> Data:
     """Plain data. A closed eye is None."""
-    canvas, packer = Canvas(layout), _Packer()
+    canvas, packer = Canvas(checked), _Packer()
     entries = defaultdict(list)
-    for entry in schedule(layout):
+    for entry in schedule(checked):
         entries[entry.site].append({key: value for key, value in vars(entry).items() if value is not None})
     sites = [
         {
             "name": site,
             "spread_m": round(spread_m(positions(terminals)), 3),
-            "fails": any(terminal.link.name in layout.faults for terminal in terminals),
+            "fails": any(terminal.link.name in checked.faults for terminal in terminals),
             "terminals": entries[site],
             "drawings": packer.pack(*site_drawings(canvas, site)),
         }
-        for site, terminals in layout.sites.items()
+        for site, terminals in checked.sites.items()
     ]
     corridors = [
         {
             "name": corridor.title,
             "links": corridor.links,
-            "fails": any(link in layout.faults for link in corridor.links),
+            "fails": any(link in checked.faults for link in corridor.links),
             "drawings": packer.pack(*corridor_drawings(canvas, corridor)),
         }
-        for corridor in find_corridors(layout)
+        for corridor in find_corridors(checked)
         if len(corridor.links) > 1
     ]
     return {
-        "cumulative": layout.problem.aggregation == "cumulative",
-        "receivers": receivers(layout),
+        "cumulative": checked.problem.aggregation == "cumulative",
+        "receivers": receivers(checked),
         "sites": sorted(sites, key=lambda site: (not site["fails"], -len(entries[str(site["name"])]))),
         "corridors": sorted(corridors, key=lambda corridor: not corridor["fails"]),
         "map": packer.pack(map_drawing(canvas))[0],
         "graph": packer.pack(conflict_drawing(canvas))[0],
-        "margins": packer.pack(*margin_drawings(layout)),
+        "margins": packer.pack(*margin_drawings(checked)),
         "legend": [[name, packer.number(style)] for name, style in canvas.legend.items()],
         "styles": [vars(style) for style in packer.styles],
     }
 
 
-def receivers(layout: CheckedPlan) -> list[Data]:
+def receivers(checked: CheckedPlan) -> list[Data]:
     """Every receiver with its working, least margin first."""
-    ends = [(end, end.receiver) for pair in layout.links.values() for end in pair[::-1] if end.receiver]
+    ends = [(end, end.receiver) for pair in checked.links.values() for end in pair[::-1] if end.receiver]
     ends.sort(key=lambda item: (item[1].ok, item[1].margin_db))
-    return [_receiver(layout, terminal, receiver) for terminal, receiver in ends]
+    return [_receiver(checked, terminal, receiver) for terminal, receiver in ends]
 
 
-def _receiver(layout: CheckedPlan, terminal: Terminal, receiver: Receiver) -> Data:
-    equipment = layout.problem.equipment[terminal.link.equipment]
+def _receiver(checked: CheckedPlan, terminal: Terminal, receiver: Receiver) -> Data:
+    equipment = checked.problem.equipment[terminal.link.equipment]
     return {
         **receiver.to_dict(),
         "site": terminal.site,
@@ -79,13 +79,13 @@ def _receiver(layout: CheckedPlan, terminal: Terminal, receiver: Receiver) -> Da
         "bandwidth_ghz": equipment.bandwidth_ghz,
         "extinction_db": equipment.extinction_db,
         "threshold": equipment.threshold,
-        "interferers": [_interferer(layout, receiver, other) for other in receiver.interferers],
+        "interferers": [_interferer(checked, receiver, other) for other in receiver.interferers],
     }
 
 
-def _interferer(layout: CheckedPlan, receiver: Receiver, other: Interferer) -> Data:
-    channel = layout.links[other.link][other.direction == "reverse"].sends
-    wanted, stray = (layout.problem.channels[name]._band for name in (receiver.channel, str(channel)))
+def _interferer(checked: CheckedPlan, receiver: Receiver, other: Interferer) -> Data:
+    channel = checked.links[other.link][other.direction == "reverse"].sends
+    wanted, stray = (checked.problem.channels[name]._band for name in (receiver.channel, str(channel)))
     data = {**other.to_dict(), "channel": channel, "gap_ghz": gap_ghz(wanted, stray)}
     short = {key: float(f"{value:.6g}") if isinstance(value, float) else value for key, value in data.items()}
     return {**short, "penalty_db": rounded_up(other.penalty_db), "ok": other.penalty_db <= receiver.budget_db}

@@ -31,16 +31,16 @@ class Corridor:
         return f"{self.start} to {self.end}"
 
 
-def find_corridors(layout: CheckedPlan) -> list[Corridor]:
+def find_corridors(checked: CheckedPlan) -> list[Corridor]:
     """Every link in one corridor. The busiest come first."""
     corridors = []
     done: set[str] = set()
-    for seed, _ in sorted(layout.links.values(), key=lambda p: -math.dist(p[0].position, p[1].position)):
+    for seed, _ in sorted(checked.links.values(), key=lambda p: -math.dist(p[0].position, p[1].position)):
         if seed.link.name in done:
             continue
         links = {seed.link.name: None}
-        for end in layout.links[seed.link.name]:
-            others = [other for other in layout.sites[end.site] if other.link.name not in done]
+        for end in checked.links[seed.link.name]:
+            others = [other for other in checked.sites[end.site] if other.link.name not in done]
             aim = np.subtract(end.far_position, end.position)
             angles = angle_between(aim, far_positions(others) - positions(others))
             for other, angle in zip(others, angles.tolist(), strict=True):
@@ -53,7 +53,7 @@ def find_corridors(layout: CheckedPlan) -> list[Corridor]:
 
 def corridor_drawings(canvas: Canvas, corridor: Corridor, width_px: int = WIDTH_PX) -> list[Drawing]:
     """The corridor from above and, if its links run at several levels, from the side."""
-    ends = _along_across_up(canvas.layout, corridor)
+    ends = _along_across_up(canvas.checked, corridor)
     above = _view(canvas, corridor, ends[..., :2], width_px, "From above", "across (m)")
     if np.ptp(ends[..., 2], axis=0).max() < 0.01:
         return [above]
@@ -65,9 +65,9 @@ def corridor_drawings(canvas: Canvas, corridor: Corridor, width_px: int = WIDTH_
     return [above, _view(canvas, corridor, side, width_px, "From the side", "up, less the mean slope (m)")]
 
 
-def _along_across_up(layout: CheckedPlan, corridor: Corridor) -> Floats:
+def _along_across_up(checked: CheckedPlan, corridor: Corridor) -> Floats:
     """Each link's two ends in the corridor's own frame, the one nearer its start first."""
-    pairs = [layout.links[link] for link in corridor.links]
+    pairs = [checked.links[link] for link in corridor.links]
     ends = np.array([[terminal.position for terminal in pair] for pair in pairs], dtype=float)
     runs = ends[:, 1, :2] - ends[:, 0, :2]
     backwards = runs @ runs[0] < 0

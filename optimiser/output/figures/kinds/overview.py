@@ -1,4 +1,4 @@
-"""The map of a whole layout."""
+"""The map of a whole plan."""
 
 import numpy as np
 
@@ -15,20 +15,20 @@ _MOST_LARGE_DOTS = 150
 
 def map_drawing(canvas: Canvas) -> Drawing:
     """Buildings, sites and links from above."""
-    layout = canvas.layout
+    checked = canvas.checked
     drawing = to_scale("Map", canvas.terminal_points[:, :2], ("east (m)", "north (m)"), width_px=WIDE_PX)
     drawing.shapes += canvas.buildings(drawing, everywhere=True)
-    ends = {link: positions(list(pair))[:, :2] for link, pair in layout.links.items()}
+    ends = {link: positions(list(pair))[:, :2] for link, pair in checked.links.items()}
     drawing.shapes += [canvas.line(link, points) for link, points in ends.items()]
-    busiest = sorted(layout.sites, key=lambda site: -len(layout.sites[site]))
-    centres = np.array([positions(layout.sites[site])[:, :2].mean(axis=0) for site in busiest])
+    busiest = sorted(checked.sites, key=lambda site: -len(checked.sites[site]))
+    centres = np.array([positions(checked.sites[site])[:, :2].mean(axis=0) for site in busiest])
     labeller = Labeller(drawing, centres)
     dot = palette.SITE if len(centres) <= _MOST_LARGE_DOTS else palette.SMALL_SITE
     for rank, (site, centre) in enumerate(zip(busiest, centres, strict=True)):
         drawing.shapes.append(Mark("dots", [centre[None]], dot, site=site, title=site))
         place = labeller.beside if rank < _MOST_NAMES else labeller.on_zoom
         place(tuple(centre.tolist()), site)
-    for link, messages in layout.faults.items():
+    for link, messages in checked.faults.items():
         middle = ends[link].mean(axis=0, keepdims=True)
         drawing.shapes.append(Mark("dots", [middle], palette.FAULT_MARK, (link,), title=messages[0]))
     return drawing

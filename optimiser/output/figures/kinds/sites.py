@@ -27,19 +27,19 @@ _DIMENSION_GAP_PX = 52
 
 def site_drawings(canvas: Canvas, site: str) -> list[Drawing]:
     """Plan and elevation, then the whole site if the terminals use only a corner of it."""
-    problem, terminals = canvas.layout.problem, canvas.layout.sites[site]
+    problem, terminals = canvas.checked.problem, canvas.checked.sites[site]
     points = positions(terminals)
     mounts = site_points(problem, site) if site in problem.sites else np.empty((0, 3))
     everything = np.concatenate([points, mounts])
     close_up = _span_m(everything[:, :2]) > _CLOSE_UP * _span_m(points[:, :2])
     reach_m = _span_m(points) + _NEAR_M
-    strangers = [
-        canvas.layout.terminals[index]
+    neighbours = [
+        canvas.checked.terminals[index]
         for index in np.flatnonzero(norm(canvas.terminal_points - points.mean(axis=0)) < reach_m).tolist()
-        if canvas.layout.terminals[index].site != site
+        if canvas.checked.terminals[index].site != site
     ]
-    plan = _plan(canvas, terminals, strangers, mounts, points if close_up else everything)
-    drawings = [plan, _elevation(canvas, terminals, strangers, plan.shows(mounts) if close_up else mounts)]
+    plan = _plan(canvas, terminals, neighbours, mounts, points if close_up else everything)
+    drawings = [plan, _elevation(canvas, terminals, neighbours, plan.shows(mounts) if close_up else mounts)]
     if close_up:
         drawings.append(_whole_site(canvas, terminals, everything, plan))
     return drawings
@@ -54,7 +54,7 @@ def _width_px(terminals: list[Terminal]) -> int:
 
 
 def _plan(
-    canvas: Canvas, terminals: list[Terminal], strangers: list[Terminal], mounts: Floats, framed: Floats
+    canvas: Canvas, terminals: list[Terminal], neighbours: list[Terminal], mounts: Floats, framed: Floats
 ) -> Drawing:
     drawing = to_scale(
         "Plan", framed[:, :2], _EAST_NORTH, least_span=_LEAST_SPAN_M, width_px=_width_px(terminals)
@@ -62,16 +62,16 @@ def _plan(
     drawing.caption = "From above. Each line leaves for the link's far end."
     drawing.shapes += [*canvas.buildings(drawing), _mounts(drawing.shows(mounts)[:, :2])]
     drawing.shapes += _beams(canvas, terminals, drawing)
-    points, others = positions(terminals)[:, :2], positions(strangers)[:, :2]
+    points, others = positions(terminals)[:, :2], positions(neighbours)[:, :2]
     labeller = Labeller(drawing, np.concatenate([points, others]))
     away = (points - far_positions(terminals)[:, :2]) * (1, -1)
     _add_terminals(canvas, drawing, labeller, terminals, points, away)
-    _add_strangers(drawing, labeller, strangers, others)
+    _add_neighbours(drawing, labeller, neighbours, others)
     return drawing
 
 
 def _elevation(
-    canvas: Canvas, terminals: list[Terminal], strangers: list[Terminal], mounts: Floats
+    canvas: Canvas, terminals: list[Terminal], neighbours: list[Terminal], mounts: Floats
 ) -> Drawing:
     right = _rightwards(terminals)
     zero_m = (positions(terminals)[:, :2] @ right).min()
@@ -79,7 +79,7 @@ def _elevation(
     def seen(points: Floats) -> Floats:
         return np.column_stack([points[:, :2] @ right - zero_m, points[:, 2]])
 
-    points, others = seen(positions(terminals)), seen(positions(strangers))
+    points, others = seen(positions(terminals)), seen(positions(neighbours))
     titles = ("from the leftmost terminal (m)", "up (m)")
     drawing = to_scale("Elevation", points, titles, least_span=_LEAST_SPAN_M, width_px=_width_px(terminals))
     bearing = round(math.degrees(math.atan2(-right[1], right[0]))) % 360
@@ -100,7 +100,7 @@ def _elevation(
     if len(stations) > 2:
         _add_dimensions(drawing, labeller, stations[[0, -1]].tolist(), row_px=9, unit=" m")
     _add_terminals(canvas, drawing, labeller, terminals, points, np.zeros_like(points))
-    _add_strangers(drawing, labeller, strangers, others)
+    _add_neighbours(drawing, labeller, neighbours, others)
     return drawing
 
 
@@ -151,19 +151,19 @@ def _add_terminals(
     label_sides: Floats,
 ) -> None:
     for terminal, point in zip(terminals, points, strict=True):
-        if radius_m := canvas.layout.problem.equipment[terminal.link.equipment].housing_m / 2:
+        if radius_m := canvas.checked.problem.equipment[terminal.link.equipment].housing_m / 2:
             drawing.shapes.append(Mark("dots", [point[None]], palette.HOUSING, radius_m=radius_m))
     for terminal, point, side in zip(terminals, points, label_sides.tolist(), strict=True):
         drawing.shapes += canvas.dots(terminal.link.name, point[None])
         labeller.beside(tuple(point.tolist()), terminal.link.name, towards=side)
 
 
-def _add_strangers(drawing: Drawing, labeller: Labeller, strangers: list[Terminal], points: Floats) -> None:
+def _add_neighbours(drawing: Drawing, labeller: Labeller, neighbours: list[Terminal], points: Floats) -> None:
     """Terminals of other sites that stand in the picture."""
-    for stranger, point in zip(strangers, points, strict=True):
+    for neighbour, point in zip(neighbours, points, strict=True):
         if len(drawing.shows(point[None])):
-            name = stranger.link.name
-            title = f"{name}, on {stranger.site}"
+            name = neighbour.link.name
+            title = f"{name}, on {neighbour.site}"
             drawing.shapes.append(Mark("dots", [point[None]], palette.NEIGHBOUR, (name,), title=title))
             labeller.beside(tuple(point.tolist()), name, muted=True)
 

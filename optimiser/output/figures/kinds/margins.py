@@ -18,9 +18,9 @@ _OVER = Style(palette.FAILING, width=0.5, fill=palette.FAILING)
 _BUDGET = Style(palette.INK, width=1.2, dash=(4.0, 3.0))
 
 
-def margin_drawings(layout: CheckedPlan) -> list[Drawing]:
+def margin_drawings(checked: CheckedPlan) -> list[Drawing]:
     """Bars for the receivers that use most of their budget, and a curve of all if there are more."""
-    ranked = sorted(layout.verdict.receivers, key=lambda receiver: receiver.margin_db / receiver.budget_db)
+    ranked = sorted(checked.verdict.receivers, key=lambda receiver: receiver.margin_db / receiver.budget_db)
     percents = [min(100 * (1 - r.margin_db / r.budget_db), _MOST_PERCENT) for r in ranked]
     most = max(100.0, *percents)
     shown = ranked[:_MOST_BARS]

@@ -58,22 +58,22 @@ def _edges(verdict: Verdict) -> list[tuple[tuple[str, ...], _Edge]]:
 
 def conflict_drawing(canvas: Canvas) -> Drawing:
     """A dot for each link that meets another, and a line for each such pair."""
-    layout = canvas.layout
-    edges = _edges(layout.verdict)
+    checked = canvas.checked
+    edges = _edges(checked.verdict)
     graph = nx.Graph([pair for pair, _ in edges[:_MOST_EDGES]])
-    places = _arranged(graph, list(layout.links))
+    places = _arranged(graph, list(checked.links))
     points = np.array(list(places.values())).reshape(-1, 2)
     width_px = WIDE_PX if len(graph) > 2 * _MOST_IN_A_RING else WIDTH_PX
     drawing = to_scale("Conflict graph", points if places else np.zeros((1, 2)), ("", ""), width_px=width_px)
-    drawing.caption = _caption(len(layout.links) - len(graph), len(edges))
+    drawing.caption = _caption(len(checked.links) - len(graph), len(edges))
     for pair, edge in reversed(edges[:_MOST_EDGES]):
         run = np.array([places[link] for link in pair])
         drawing.shapes.append(Mark("lines", [run], _style(edge), pair, title=edge.words))
     labeller = Labeller(drawing, points)
-    for link in sorted(places, key=lambda link: link not in layout.faults):
+    for link in sorted(places, key=lambda link: link not in checked.faults):
         drawing.shapes += canvas.dots(link, places[link][None])
         outwards = (places[link] - np.mean([places[other] for other in graph[link]], axis=0)) * (1, -1)
-        if len(places) <= _MOST_NAMES or (link in layout.faults and len(layout.faults) <= _MOST_NAMES):
+        if len(places) <= _MOST_NAMES or (link in checked.faults and len(checked.faults) <= _MOST_NAMES):
             labeller.beside(tuple(places[link].tolist()), link, towards=tuple(outwards.tolist()))
         else:
             labeller.on_zoom(tuple(places[link].tolist()), link)

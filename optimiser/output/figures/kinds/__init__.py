@@ -1,0 +1,1 @@
+"""A module for each kind of figure. Each describes its drawings as plain shapes."""
