@@ -25,6 +25,11 @@ MAX_BUILDINGS = 200_000
 MAX_TABLE_ROWS = 4 * MAX_SITES
 MAX_TABLE_COLUMNS = 500
 MAX_KML_ELEMENTS = 1_500_000
+# All terrain files together. Each cell takes 4 bytes of memory.
+MAX_TERRAIN_CELLS = 400_000_000
+MAX_TERRAIN_FILES = 1_000
+# Rows of a table of weather observations: thirty years, twice an hour, at a few stations.
+MAX_RECORDS = 2_000_000
 MAX_SITE_MOUNTS = 100_000
 MAX_MOUNTS = 5_000_000
 # Room for any map grid's eastings and northings.

@@ -1,0 +1,39 @@
+"""How often the weather's loss is within a margin, from observations (ours)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from optimiser.arrays import Floats
+from optimiser.physics.weather import fog_db_per_km
+
+HOURS_A_YEAR = 8766
+
+
+def rain_db_per_km(rain_mm_per_h: Floats) -> Floats:
+    """1.076 R^0.67, after ITU-R P.1814."""
+    return np.asarray(1.076 * rain_mm_per_h**0.67)
+
+
+class LossDistribution:
+    """The loss per km at one wavelength, over rows of visibility in m, rain in mm/h and a count."""
+
+    def __init__(self, observations: Sequence[tuple[float, float, float]], wavelength_nm: float) -> None:
+        visibility_m, rain_mm_per_h, count = np.array(observations, dtype=float).T
+        distinct_m, row = np.unique(visibility_m, return_inverse=True)
+        fog = np.array(
+            [fog_db_per_km(each, wavelength_nm) if each else math.inf for each in distinct_m.tolist()]
+        )
+        losses = np.maximum(fog[row], rain_db_per_km(rain_mm_per_h))
+        order = np.argsort(losses, kind="stable")
+        self._db_per_km = losses[order]
+        self._percent = np.append(0, 100 * count[order].cumsum() / count.sum())
+
+    def availability_percent(self, db_per_km: Floats | float) -> Floats:
+        """The share of observations that lose no more than this."""
+        return np.asarray(self._percent[np.searchsorted(self._db_per_km, db_per_km, side="right")])
+
+    def design_db_per_km(self, percent: float) -> float:
+        """The least loss that covers this share. Infinite if a visibility of 0 is among it."""
+        return float(self._db_per_km[np.searchsorted(self._percent[1:], percent * (1 - 1e-12))])
