@@ -6,15 +6,17 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
+    model_validator,
 )
 
 from optimiser import limits
-from optimiser.model.equipment import Channel, Equipment, Loss, Weather
+from optimiser.model.equipment import Channel, Equipment, Loss
 from optimiser.model.fields.base import ChannelChoice, Frozen, FrozenDict, Name, Named, Position
 from optimiser.model.fields.faults import refusal
 from optimiser.model.fields.values import Range, at_least, at_most, listed, one_of, read_title, read_version
 from optimiser.model.places import Building, Origin
 from optimiser.model.sites import Site
+from optimiser.model.weather import Weather
 
 ObjectiveName = Literal["separation", "max_separation", "channels", "moves", "penalty"]
 Aggregation = Literal["cumulative", "pairwise"]
@@ -46,6 +48,8 @@ class Link(Frozen):
     from_: Name | None = Field(default=None, alias="from")
     to: Name | None = None
     equipment: Name
+    from_equipment: Name | None = None
+    to_equipment: Name | None = None
     from_position: Position | None = None
     to_position: Position | None = None
     channel: ChannelChoice | None = None
@@ -53,6 +57,15 @@ class Link(Frozen):
     movable: bool = False
     attenuation_db: Loss | None = None
     budget_db: Budget | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_equipment(cls, given: Any) -> Any:
+        """A link that names both ends' equipment needs no other."""
+        ends = ("from_equipment", "to_equipment")
+        if isinstance(given, dict) and given.get("equipment") is None and all(map(given.get, ends)):
+            return {**given, "equipment": given["from_equipment"]}
+        return given
 
 
 class ProblemDefinition(Frozen):
@@ -74,6 +87,7 @@ class ProblemDefinition(Frozen):
     mounting_error_m: Margin = 0.0
     clearance_m: Margin = 0.0
     headroom_m: Margin = 0.0
+    allow_crossing: bool = True
     origin: Origin | None = None
     buildings: Annotated[tuple[Building, ...], at_most(limits.MAX_BUILDINGS, "buildings")] = ()
     channels: Annotated[Named[Channel], at_least(1, "channel"), at_most(limits.MAX_CHANNELS, "channels")]

@@ -14,6 +14,7 @@ KEY_HELP = {
         "weather": "The worst weather, for links without attenuation_db.",
         "mounting_error_m": "How far each terminal may end up from its planned position.",
         "clearance_m": "The room that a line of sight keeps from every building.",
+        "allow_crossing": "False keeps links between the same two sites from crossing.",
         "origin": "The latitude and longitude where east and north are zero.",
         "buildings": "A GeoJSON, KML or KMZ file, or a list. Buildings block lines of sight.",
         "obstacles": "What the map lacks, such as a lift shaft or a crane.",
