@@ -1,0 +1,1 @@
+"""Heights, units, datums and coordinate systems, as every reader of maps and tables takes them."""
