@@ -23,9 +23,20 @@ Method = Literal["anneal", "cpsat", "recreate"]
 
 # A small problem is over before the kernel would have loaded.
 _SMALL_LINKS, _SMALL_SECONDS = 6, 2.0
-_QUICK_PLAN_LINKS, _LOADING_SECONDS = 2000, 1.0
-_EAGER_SECONDS = 0.1
+# Loading the kernel stalls every worker for about this long.
+_LOADING_SECONDS = 1.0
+# Up to this size, ruin and recreate may have a first plan sooner, and is given this long to try.
+_QUICK_PLAN_LINKS, _QUICK_PLAN_SECONDS, _QUICK_PLAN_SECONDS_PER_LINK = 2000, 0.2, 1e-3
+# Ruin and recreate holds Python's lock, which the proofs and the loading of the kernel need more. After
+# this long it rests between steps, for this multiple of a step's time.
+_EAGER_SECONDS, _EAGER_SECONDS_PER_LINK = 0.1, 0.01
+_REST_FACTOR, _LONGEST_REST_SECONDS = 3, 0.1
+# The price of a violation rises by this factor over a run, so that it ends within the rules.
 _PRICE_RISE = 4.5
+# With no cost to weigh it against, only price over temperature matters, and its best value varies widely.
+_COSTLESS_PRICE_FACTOR = (0.15, 6)
+# A run must end before its stage does, or its result is lost.
+_SHARE_OF_TIME_LEFT = 0.9
 _DRIVER = "optimiser.search.heuristics.annealing.annealer"
 
 
@@ -66,8 +77,8 @@ class Methods:
             clock.checkpoint()
             time.sleep(0.05)
         if not (loaded or clock.reproducible):
-            # Loading stalls every worker, so a first plan that may come sooner goes first.
-            plan_first = not has_plan and size <= _QUICK_PLAN_LINKS and clock.now() < 0.2 + 1e-3 * size
+            early = clock.now() < _QUICK_PLAN_SECONDS + _QUICK_PLAN_SECONDS_PER_LINK * size
+            plan_first = not has_plan and size <= _QUICK_PLAN_LINKS and early
             if plan_first or clock.limit - clock.now() < _LOADING_SECONDS:
                 return False
         if self._loading.acquire(blocking=False):
@@ -88,10 +99,9 @@ class Methods:
             return reassign(subproblem, self._clock, effort.seconds, rng)
         started = time.monotonic()
         change = recreate(subproblem, self._clock, rng)
-        eager = self._clock.now() < _EAGER_SECONDS + 0.01 * self._space.size
+        eager = self._clock.now() < _EAGER_SECONDS + _EAGER_SECONDS_PER_LINK * self._space.size
         if self._clock.workers > 1 and not eager and subproblem.layout.infeasibility(subproblem.rules) == 0:
-            # This method holds Python's lock, which the proofs and the loading of the kernel need more.
-            time.sleep(min(3 * (time.monotonic() - started), 0.1))
+            time.sleep(min(_REST_FACTOR * (time.monotonic() - started), _LONGEST_REST_SECONDS))
         return change
 
     def _anneal(self, subproblem: Subproblem, effort: Effort, rng: np.random.Generator) -> Candidates:
@@ -108,8 +118,12 @@ class Methods:
             roomy_m = float(np.median(each_m)) / 2 if len(sites) else 0.0
             scale = self._step_m * log_uniform(rng, 1, max(1, roomy_m / self._step_m))
         temperature = scale * effort.parameters.temperature
-        price = temperature * effort.parameters.price * (1 if subproblem.cost else log_uniform(rng, 0.15, 6))
-        seconds = max(min(effort.seconds, 0.9 * self._clock.left()), 1e-4)
+        price = (
+            temperature
+            * effort.parameters.price
+            * (1 if subproblem.cost else log_uniform(rng, *_COSTLESS_PRICE_FACTOR))
+        )
+        seconds = max(min(effort.seconds, _SHARE_OF_TIME_LEFT * self._clock.left()), 1e-4)
         schedule = Schedule(
             seconds, temperature, temperature / effort.parameters.cooling, price, _PRICE_RISE * price
         )

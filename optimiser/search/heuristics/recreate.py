@@ -11,7 +11,10 @@ from optimiser.search.heuristics.subproblem import Subproblem
 from optimiser.search.state.clock import Clock
 from optimiser.search.state.layout import CLASH_WEIGHT, excess, overload
 
+# Candidates judged for each link. Up to about this many, numpy's overhead costs more than the physics.
 _SAMPLES = 120
+# Where moves count, one outweighs any spread.
+_MOVE_COST_M = 1e3
 
 
 def recreate(subproblem: Subproblem, clock: Clock, rng: np.random.Generator) -> Candidates:
@@ -37,9 +40,9 @@ def recreate(subproblem: Subproblem, clock: Clock, rng: np.random.Generator) -> 
         infeasibility = overload(loads / limit[receivers]).sum(axis=1) + CLASH_WEIGHT * clashes
         infeasibility += excess(spreads_m, subproblem.rules.cap("max_separation")).sum(axis=1)
         keep_still = subproblem.cost == "moves" or subproblem.rules.cap("moves") < np.inf
-        cost = 1e3 * keep_still * space.moves(options) + spreads_m.sum(axis=1)
-        strain = (loads / limit[receivers]).max(axis=1)
-        best = np.lexsort((strain, cost.round(6), infeasibility.round(6)))[0]
+        cost = _MOVE_COST_M * keep_still * space.moves(options) + spreads_m.sum(axis=1)
+        worst_load = (loads / limit[receivers]).max(axis=1)
+        best = np.lexsort((worst_load, cost.round(6), infeasibility.round(6)))[0]
         mount[2 * link], mount[2 * link + 1], tuning[link] = (
             options.start[best],
             options.end[best],

@@ -1,4 +1,4 @@
-"""Moves all of a site's terminals to one new spot, a leap that single moves cannot make on a large roof."""
+"""Moves all of a site's terminals to one new spot, which single moves cannot do on a large roof."""
 
 import numpy as np
 
@@ -6,7 +6,12 @@ from optimiser.arrays import Bools, Floats, Ints, norm
 from optimiser.conflicts.candidates import Candidates
 from optimiser.search.state.layout import Layout
 
-_SPOTS, _FAR_TRIES, _MOST_MOUNTS = 60, 4, 3000
+# Spots compared, and mounts looked at around them: enough to find a good spot in a few milliseconds.
+_SPOTS, _MOST_MOUNTS = 60, 3000
+# Mounts of the far end tried for a line of sight.
+_FAR_TRIES = 4
+# How often a far end moves although it shares its site, whose other terminals must then follow.
+_FAR_MOVE_SHARE = 0.2
 
 
 def relocated(layout: Layout, site: int, rng: np.random.Generator) -> Candidates:
@@ -36,8 +41,7 @@ def _view(layout: Layout, terminal: int, places: Ints, rng: np.random.Generator)
     far = np.full(len(places), layout.mount[other])
     sees = np.zeros(len(places), dtype=bool)
     alone = space.site[other] < 0 or len(space.site_terminals[space.site[other]]) == 1
-    # At times the far end moves regardless, and its site must follow.
-    for attempt in range(_FAR_TRIES if alone or rng.random() < 0.2 else 1):
+    for attempt in range(_FAR_TRIES if alone or rng.random() < _FAR_MOVE_SHARE else 1):
         if attempt:
             far[~sees] = rng.choice(space.mounts(other))
         ends = (places[~sees], far[~sees])

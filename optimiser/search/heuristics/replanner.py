@@ -1,11 +1,11 @@
-"""What repairing, polishing and tightening share: picking a spot, and re-planning the links around it."""
+"""What the repair and the LNS share: picking a place, and re-planning the links around it."""
 
 import numpy as np
 
 from optimiser.arrays import Floats, Ints
 from optimiser.conflicts.candidates import Candidates
 from optimiser.model.definition import ObjectiveName
-from optimiser.search.heuristics.channel_subsets import choose_subset
+from optimiser.search.heuristics.channels.subsets import choose_subset
 from optimiser.search.heuristics.methods import Effort, Methods
 from optimiser.search.heuristics.subproblem import Subproblem
 from optimiser.search.state.layout import Layout

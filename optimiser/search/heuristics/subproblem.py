@@ -5,7 +5,7 @@ from functools import cached_property
 
 from optimiser.arrays import Bools, Floats, Ints
 from optimiser.model.definition import ObjectiveName
-from optimiser.search.heuristics.channel_subsets import within
+from optimiser.search.heuristics.channels.subsets import within
 from optimiser.search.state.layout import Layout
 from optimiser.search.state.rules import Rules
 

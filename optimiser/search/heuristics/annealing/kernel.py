@@ -7,8 +7,11 @@ from optimiser.search.heuristics.annealing.buffers import KernelBuffers, Record
 from optimiser.search.heuristics.annealing.evaluation import aim, attempt
 from optimiser.search.heuristics.annealing.moves import below, mark, propose
 
+# Temperature and price take powers to work out, so they change only this often.
 _MOVES_PER_STEP = 128
-_CLEAN_FROM, _URGENCY = 0.8, 30.0
+# A run that ends with a rule broken is wasted. From this much progress on, the logarithm of the price
+# rises at this rate while a rule is broken, and falls back while none is.
+_SURCHARGE_FROM, _SURCHARGE_RATE = 0.8, 30.0
 
 
 @inner
@@ -53,13 +56,9 @@ def run(buffers: KernelBuffers) -> None:
             temperature = (
                 state.first_temperature * (state.last_temperature / state.first_temperature) ** progress
             )
-            # A run that ends on a infeasibility is wasted, so towards the end each infeasibility grows ever
-            # dearer.
-            if progress > _CLEAN_FROM:
-                surcharge = max(
-                    surcharge + (progress - before) * (_URGENCY if state.infeasibility > 0 else -_URGENCY),
-                    0.0,
-                )
+            if progress > _SURCHARGE_FROM:
+                rate = _SURCHARGE_RATE if state.infeasibility > 0 else -_SURCHARGE_RATE
+                surcharge = max(surcharge + (progress - before) * rate, 0.0)
             price = (
                 state.first_price * (state.last_price / state.first_price) ** progress * math.exp(surcharge)
             )

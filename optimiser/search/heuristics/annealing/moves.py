@@ -3,7 +3,16 @@
 from optimiser.search.compiler.jit import inner
 from optimiser.search.heuristics.annealing.buffers import KernelBuffers, Record
 
+# A step goes to one of this many nearest mounts, the nearer the likelier.
 NEARBY = 12
+# Kinds of move, as running totals in per cent: retune; retune and move; move one end; move both ends.
+# What is left shifts a whole site, which is dear and seldom taken.
+_RETUNE, _RETUNE_AND_MOVE, _ONE_END, _BOTH_ENDS = 8, 12, 70, 99
+# Where an end goes, likewise: near itself; near another terminal; onto one, which trades places; anywhere.
+# What is left goes home. Good layouts are compact, so a random mount seldom helps.
+_NEAR_ITSELF, _NEAR_ANOTHER, _ONTO_ANOTHER, _ANYWHERE = 50, 80, 95, 97
+# A shift costs a move for each terminal, so sites with more than this are shifted less often.
+_SHIFTED_TERMINALS = 4
 
 
 @inner
@@ -31,21 +40,21 @@ def _may_take(state: Record, terminal: int, end: Record, mount: int) -> bool:
 def propose(buffers: KernelBuffers, state: Record) -> None:
     """Make one move, which may turn out to change nothing."""
     choice = below(state, 100)
-    if state.movers == 0 or choice < 12:
+    if state.movers == 0 or choice < _RETUNE_AND_MOVE:
         link = below(state, state.free)
         if buffers.links[link].tunings > 1:
             _retune(buffers, state, link)
-            if state.movers == 0 or choice < 8:
+            if state.movers == 0 or choice < _RETUNE:
                 return
         elif state.movers == 0:
             return
         terminal = 2 * link + below(state, 2)
     else:
         terminal = buffers.movers[below(state, state.movers)]
-    if choice == 99:
+    if choice >= _BOTH_ENDS:
         _shift(buffers, state, terminal)
         return
-    for _ in range(2 if choice >= 70 else 1):
+    for _ in range(2 if choice >= _ONE_END else 1):
         _move(buffers, state, terminal)
         terminal ^= 1
 
@@ -73,20 +82,20 @@ def _retune(buffers: KernelBuffers, state: Record, link: int) -> None:
 
 @inner
 def _move(buffers: KernelBuffers, state: Record, terminal: int) -> None:
-    """Step aside, join or trade places with another terminal of the site, go home, or leap anywhere."""
+    """Step aside, join or trade places with another terminal of the site, go home, or go anywhere."""
     end = buffers.terminals[terminal]
     if end.site < 0:
         return
     site, choice = buffers.sites[end.site], below(state, 100)
     mount = (
         end.mount
-        if choice < 50
+        if choice < _NEAR_ITSELF
         else buffers.terminals[buffers.site_terminals[site.first + below(state, site.count)]].mount
     )
-    if choice < 80:
+    if choice < _NEAR_ANOTHER:
         mount = buffers.nearby[mount, below(state, 1 + below(state, NEARBY))]
-    elif choice >= 95:
-        mount = end.home if end.home >= 0 and choice > 96 else end.first + below(state, end.count)
+    elif choice >= _ONTO_ANOTHER:
+        mount = end.home if end.home >= 0 and choice >= _ANYWHERE else end.first + below(state, end.count)
     if mount == end.mount or not _may_take(state, terminal, end, mount):
         return
     for other in buffers.site_terminals[site.first : site.first + site.count]:
@@ -105,7 +114,7 @@ def _shift(buffers: KernelBuffers, state: Record, terminal: int) -> None:
     if buffers.terminals[terminal].site < 0:
         return
     site = buffers.sites[buffers.terminals[terminal].site]
-    if below(state, site.count) > 3:
+    if below(state, site.count) >= _SHIFTED_TERMINALS:
         return
     step = 2 * below(state, 2) - 1 if below(state, 2) else below(state, buffers.terminals[terminal].count)
     for other in buffers.site_terminals[site.first : site.first + site.count]:
