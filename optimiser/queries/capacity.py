@@ -10,14 +10,16 @@ from optimiser.limits import MAX_LINKS
 from optimiser.model.definition import Link
 from optimiser.model.plan import Plan, Status
 from optimiser.model.problem import Problem, require_problem
-from optimiser.queries.solve import DEFAULT_TIME_LIMIT_S
-from optimiser.queries.support.arguments import named, refused
+from optimiser.queries.support.arguments import DEFAULT_TIME_LIMIT_S, named, refused
 from optimiser.queries.support.packing import most_links
 from optimiser.queries.support.trials import Trials
 from optimiser.results.result import link_records
 
 # A proof is not tried for more than this many times the links that fit.
 _MOST_OVERSHOOT = 4
+# Shares of the time left. Links that fit at all mostly fit at once; the last one and the proofs are slow.
+_QUICK_SHARE, _LAST_LINK_SHARE, _PROOF_SHARE = 1 / 20, 1 / 3, 1 / 8
+_LEAST_LAST_LINK_S = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,23 +90,23 @@ def capacity(
     )
     taken = {link.name for link in problem.links}
 
-    def grown(added: int) -> Problem:
+    def enlarged(added: int) -> Problem:
         names = (name for number in count(1) if (name := f"new{number}") not in taken)
         links = (template.model_copy(update={"name": name}) for name in islice(names, added))
         return problem.replace(links=(*problem.links, *links))
 
-    bracket = _Bracket(trials, grown, most_links(problem, template), MAX_LINKS - len(problem.links))
+    search = _CapacitySearch(trials, enlarged, most_links(problem, template), MAX_LINKS - len(problem.links))
     with trials.until_interrupted():
-        bracket.narrow()
-    fitted = grown(max(bracket.fits, 0))
+        search.narrow()
+    fitted = enlarged(max(search.fits, 0))
     return Capacity(
-        status=bracket.status,
-        count=max(bracket.fits, 0),
-        upper_bound=max(bracket.bound, 0),
+        status=search.status,
+        count=max(search.fits, 0),
+        upper_bound=max(search.bound, 0),
         added=tuple(link.name for link in fitted.links[len(problem.links) :]),
         problem=fitted,
-        plan=bracket.plan,
-        warnings=(*notes, *(check(fitted, bracket.plan).warnings if bracket.plan else problem.warnings)),
+        plan=search.plan,
+        warnings=(*notes, *(check(fitted, search.plan).warnings if search.plan else problem.warnings)),
         interrupted=trials.interrupted,
     )
 
@@ -120,11 +122,13 @@ def _sites(problem: Problem, from_site: str | None, to_site: str | None) -> tupl
     return from_site, named("to_site", "site", to_site, [site for site in problem.sites if site != from_site])
 
 
-class _Bracket:
+class _CapacitySearch:
     """Closes in on the capacity. Taking a link away never hurts, so a proof for n holds for all above n."""
 
-    def __init__(self, trials: Trials, grown: Callable[[int], Problem], bound: int, most_tried: int) -> None:
-        self._trials, self._grown, self._most_tried = trials, grown, most_tried
+    def __init__(
+        self, trials: Trials, enlarged: Callable[[int], Problem], bound: int, most_tried: int
+    ) -> None:
+        self._trials, self._enlarged, self._most_tried = trials, enlarged, most_tried
         self.fits, self.bound = -1, bound
         self.plan: Plan | None = None
 
@@ -135,18 +139,18 @@ class _Bracket:
         return "optimal" if self.fits == self.bound else "feasible"
 
     def narrow(self) -> None:
-        """Climb in growing strides, then spend the time on one more link and on the bound by turns."""
+        """Add links in doubling numbers, then spend the time on one more link and on the bound by turns."""
         trials = self._trials
         if not self._try(0, trials.left_s) or self.plan is None:
             return
-        stride, ceiling = 1, self._most_tried
-        while trials.left_s and self.fits < (ceiling := min(ceiling, self.bound)):
-            added = min(self.fits + stride, ceiling)
-            self._try(added, trials.left_s / 20)
-            stride, ceiling = (2 * stride, ceiling) if self.fits == added else (1, added - 1)
+        more, highest = 1, self._most_tried
+        while trials.left_s and self.fits < (highest := min(highest, self.bound)):
+            added = min(self.fits + more, highest)
+            self._try(added, _QUICK_SHARE * trials.left_s)
+            more, highest = (2 * more, highest) if self.fits == added else (1, added - 1)
         while trials.left_s and self.fits < min(self.bound, self._most_tried):
-            if not self._try(self.fits + 1, max(trials.left_s / 3, 1)):
-                self._tighten_bound(trials.left_s / 8)
+            if not self._try(self.fits + 1, max(_LAST_LINK_SHARE * trials.left_s, _LEAST_LAST_LINK_S)):
+                self._tighten_bound(_PROOF_SHARE * trials.left_s)
 
     def _tighten_bound(self, seconds: float) -> None:
         """The further above the capacity, the easier the proof, so halve the gap that is still undecided."""
@@ -159,7 +163,7 @@ class _Bracket:
 
     def _try(self, added: int, seconds: float) -> bool:
         """Whether the search settled if this many fit."""
-        outcome = self._trials.run(self._grown(added), seconds, start=self.plan)
+        outcome = self._trials.run(self._enlarged(added), seconds, start=self.plan)
         if outcome.plan is not None:
             self.fits, self.plan = added, outcome.plan
         elif outcome.status == "infeasible":

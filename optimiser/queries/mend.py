@@ -3,6 +3,7 @@
 import dataclasses
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, Literal
@@ -10,12 +11,13 @@ from typing import Any, Literal
 import numpy as np
 
 from optimiser.arrays import Floats, norm
-from optimiser.checker.judge import check, plan_of
+from optimiser.checker.judge import check, judge, plan_of
 from optimiser.checker.plan_arrays import ENDS, PlanArrays, beams_of, plan_arrays
 from optimiser.model.fields.base import Position
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
-from optimiser.queries.support.arguments import named, number, refused
+from optimiser.queries.support.arguments import DEFAULT_TIME_LIMIT_S, named, number, refused
+from optimiser.queries.support.deadline import Deadline, OutOfTimeError
 from optimiser.queries.support.rays import best_direction, places, windows
 from optimiser.queries.support.single_move import Mover
 from optimiser.results.result import Result
@@ -30,7 +32,10 @@ COMPASS = {
     "down": (0, 0, -1),
 }
 DEFAULT_MAX_MOVE_M = 10.0
+# Each link that is tried costs a check of the whole layout.
 _MOST_SUSPECTS = 8
+# The rest of the time is kept for scanning and checking the best direction.
+_SURVEY_SHARE = 0.7
 _GEOMETRIC = ("budget", "housing", "blocked_beam", "line_of_sight")
 
 
@@ -56,12 +61,14 @@ class Mend:
 
     `move` is None if none is needed, or if none helps. A move mends all that its link takes part in, so
     `ok` stays False only where other links fail among themselves, or channels are at fault.
+    If `timed_out`, a shorter move may exist, or one where none was found.
     """
 
     move: Move | None
     verdict: Verdict
     problem: Problem = field(repr=False)
     plan: Plan = field(repr=False)
+    timed_out: bool = False
 
     @property
     def ok(self) -> bool:
@@ -73,6 +80,7 @@ class Mend:
         return {
             "version": 1,
             "ok": self.ok,
+            "timed_out": self.timed_out,
             "move": self.move and dataclasses.asdict(self.move),
             "violations": [violation.to_dict() for violation in self.verdict.violations],
             "warnings": list(self.verdict.warnings),
@@ -87,12 +95,14 @@ def mend(
     end: Literal["from", "to"] | None = None,
     direction: str | Sequence[float] | None = None,
     max_move_m: float = DEFAULT_MAX_MOVE_M,
+    time_limit: float = DEFAULT_TIME_LIMIT_S,
 ) -> Mend:
     """The least move of one terminal, off its mount if need be. Without a plan, the problem's pins are used.
 
     `direction` is [east, north, up], or east, west, north, south, up or down. Whichever of `link`, `end` and
     `direction` is left out is chosen: to leave the fewest violations, and then to move the least.
     """
+    deadline = Deadline(time_limit)
     verdict = check(problem, plan)
     placed = Plan(plan_of(problem, plan).links)
     names = [each.name for each in problem.links]
@@ -100,22 +110,25 @@ def mend(
     ends = (0, 1) if end is None else (ENDS.index(named("end", "end", end, ENDS)),)
     heading = None if direction is None else _heading(direction)
     most_m = number("max_move_m", max_move_m, 0.001, 100)
-    faults = _geometric(verdict)
-    blamed = Counter(name for violation in faults for name in violation.links)
+    broken = _geometric(verdict)
+    blamed = Counter(name for violation in broken for name in violation.links)
     suspects = [name for name, _ in blamed.most_common(_MOST_SUSPECTS)] if chosen is None else [chosen]
     layout = plan_arrays(problem, placed)
     beams = beams_of(layout)
     # Later links come first among equals: they are more likely the new ones.
-    movers = [Mover(layout, beams, index) for index in sorted(map(names.index, suspects), reverse=True)]
+    movers = [
+        Mover(layout, beams, index, deadline) for index in sorted(map(names.index, suspects), reverse=True)
+    ]
 
     def left(mover: Mover) -> int:
         return len(_geometric(mover.without))
 
-    for remaining, alike in groupby(sorted(movers, key=left), key=left):
-        terminals = [(mover, side) for mover in alike for side in reversed(ends)]
-        if remaining < len(faults) and (mended := _least(terminals, heading, most_m)):
-            return mended
-    return Mend(move=None, verdict=verdict, problem=problem, plan=placed)
+    with suppress(OutOfTimeError):
+        for remaining, alike in groupby(sorted(movers, key=left), key=left):
+            terminals = [(mover, side) for mover in alike for side in reversed(ends)]
+            if remaining < len(broken) and (mended := _least(terminals, heading, most_m, deadline)):
+                return dataclasses.replace(mended, timed_out=deadline.passed)
+    return Mend(move=None, verdict=verdict, problem=problem, plan=placed, timed_out=deadline.passed)
 
 
 def _heading(direction: str | Sequence[float]) -> Floats:
@@ -135,16 +148,23 @@ def _geometric(verdict: Verdict) -> list[Violation]:
     return [violation for violation in verdict.violations if violation.kind in _GEOMETRIC]
 
 
-def _least(terminals: list[tuple[Mover, int]], heading: Floats | None, most_m: float) -> Mend | None:
+def _least(
+    terminals: list[tuple[Mover, int]], heading: Floats | None, most_m: float, deadline: Deadline
+) -> Mend | None:
     rays: list[tuple[float, Mover, int, Floats]] = []
-    for mover, end in terminals:
-        reach_m = min((ray[0] for ray in rays), default=most_m)
-        if heading is None:
-            found = best_direction(mover, end, reach_m)
-        else:
-            found = next(((first_m, heading) for first_m, _ in windows(mover, end, heading, most_m)), None)
-        if found is not None:
-            rays.append((found[0], mover, end, found[1]))
+    with suppress(OutOfTimeError):
+        for mover, end in terminals:
+            deadline.allow(_SURVEY_SHARE if rays else 1)
+            reach_m = min((ray[0] for ray in rays), default=most_m)
+            if heading is None:
+                found = best_direction(mover, end, reach_m)
+            else:
+                found = next(
+                    ((first_m, heading) for first_m, _ in windows(mover, end, heading, most_m)), None
+                )
+            if found is not None:
+                rays.append((found[0], mover, end, found[1]))
+    deadline.allow(1)
     mends = (_along(*ray[1:], most_m) for ray in sorted(rays, key=lambda ray: ray[0]))
     return next(filter(None, mends), None)
 
@@ -158,8 +178,7 @@ def _along(mover: Mover, end: int, direction: Floats, most_m: float) -> Mend | N
             point = places(mover, end, direction, np.array(distance_m))
             east, north, up = point.tolist()
             problem, plan = _moved(layout, mover.link, end, (east, north, up))
-            verdict = check(problem, plan)
-            if len(_geometric(verdict)) == len(_geometric(mover.without)):
+            if len(_geometric(judge(problem, plan))) == len(_geometric(mover.without)):
                 others = np.delete(layout.ends, mover.link, axis=0)
                 move = Move(
                     link=layout.name(mover.link),
@@ -170,7 +189,7 @@ def _along(mover: Mover, end: int, direction: Floats, most_m: float) -> Mend | N
                     position=(east, north, up),
                     spacing_m=round(float(norm(others - point).min()), 9) if others.size else None,
                 )
-                return Mend(move=move, verdict=verdict, problem=problem, plan=plan)
+                return Mend(move=move, verdict=check(problem, plan), problem=problem, plan=plan)
     return None
 
 

@@ -81,6 +81,7 @@ def separation(
     budget_db: float | None = None,
     aggregation: str | None = None,
     mounting_error_m: float | None = None,
+    practice: str | None = None,
 ) -> Separation:
     """The least even spacing of `links` parallel links.
 
@@ -101,6 +102,7 @@ def separation(
         budget_db=budget_db,
         aggregation=aggregation,
         mounting_error_m=mounting_error_m,
+        practice=practice,
     )
     return least_spacing(row_problem(problem, options))
 

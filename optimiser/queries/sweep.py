@@ -1,6 +1,7 @@
 """`sweep`: how the least spacing follows one figure."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, Unpack
@@ -8,7 +9,8 @@ from typing import Any, Unpack
 from optimiser.model.fields.faults import suggestion
 from optimiser.model.problem import Problem
 from optimiser.queries.separation import Separation, least_spacing
-from optimiser.queries.support.arguments import number, refused
+from optimiser.queries.support.arguments import DEFAULT_TIME_LIMIT_S, number, refused
+from optimiser.queries.support.deadline import Deadline, OutOfTimeError
 from optimiser.queries.support.row import RowOptions, row_problem
 
 MOST_VALUES = 1000
@@ -29,12 +31,13 @@ _FLAT = (
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep:
-    """`points` holds a full answer for each of `values`."""
+    """`points` holds a full answer for each of `values`. If `timed_out`, the later values are left out."""
 
     over: str
     values: tuple[float, ...]
     points: tuple[Separation, ...] = field(repr=False)
     warnings: tuple[str, ...]
+    timed_out: bool = False
 
     @property
     def separations_m(self) -> tuple[float | None, ...]:
@@ -52,11 +55,22 @@ class Sweep:
             }
             for value, point in zip(self.values, self.points, strict=True)
         ]
-        return {"version": 1, "over": self.over, "points": points, "warnings": list(self.warnings)}
+        return {
+            "version": 1,
+            "over": self.over,
+            "timed_out": self.timed_out,
+            "points": points,
+            "warnings": list(self.warnings),
+        }
 
 
 def sweep(
-    problem: Problem | None = None, *, over: str, values: Iterable[float], **options: Unpack[RowOptions]
+    problem: Problem | None = None,
+    *,
+    over: str,
+    values: Iterable[float],
+    time_limit: float = DEFAULT_TIME_LIMIT_S,
+    **options: Unpack[RowOptions],
 ) -> Sweep:
     """`separation` for each of `values` of one figure. `options` are the arguments of `separation`.
 
@@ -64,23 +78,38 @@ def sweep(
     """
     if unknown := options.keys() - RowOptions.__annotations__.keys():
         raise TypeError(f"sweep() got an unexpected keyword argument {min(unknown)!r}")
+    deadline = Deadline(time_limit)
     figure = figure_key(over)
     if isinstance(values, str):
         raise refused("values", "this is text", "Give a list of numbers.")
     numbers = tuple(number("values", value, 0, 1e6) for value in islice(values, MOST_VALUES + 1))
     if not 0 < len(numbers) <= MOST_VALUES:
         raise refused("values", "there are none, or too many", f"Give 1 to {MOST_VALUES:,} values.")
-    # Every row is built first, so that a bad value is refused before any work is done.
-    rows = [row_problem(problem, _with(options, figure, value)) for value in numbers]
+    # Each figure has one range, so its extremes show a bad value before any work is done.
+    rows = [row_problem(problem, _with(options, figure, value)) for value in (min(numbers), max(numbers))]
     if figure == "divergence_mrad" and any(kind.beam_pattern for kind in rows[0].equipment.values()):
         message = "the equipment's measured beam_pattern does not follow its divergence"
         raise refused("over", message, "Sweep another figure, or remove the curve.")
-    points = tuple(map(least_spacing, rows))
+    points = []
+    with suppress(OutOfTimeError):
+        for value in numbers:
+            points.append(least_spacing(row_problem(problem, _with(options, figure, value))))
+            if len(points) < len(numbers):
+                deadline.checkpoint()
     warnings = [warning for point in points for warning in point.verdict.warnings]
+    if deadline.passed:
+        warnings.append(f"The time limit ended the sweep after {len(points):,} of {len(numbers):,} values.")
+    numbers = numbers[: len(points)]
     spacings_m = {point.separation_m and round(point.separation_m, 3) for point in points}
     if figure == "attenuation_db" and len(spacings_m) == 1 < len(set(numbers)):
         warnings.append(_FLAT)
-    return Sweep(over=figure, values=numbers, points=points, warnings=tuple(dict.fromkeys(warnings)))
+    return Sweep(
+        over=figure,
+        values=numbers,
+        points=tuple(points),
+        warnings=tuple(dict.fromkeys(warnings)),
+        timed_out=deadline.passed,
+    )
 
 
 def figure_key(over: str) -> str:

@@ -3,19 +3,23 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from optimiser.checker.judge import check
+from optimiser.checker.judge import check, judge
 from optimiser.model.choices import beam_channels, channel_choices
 from optimiser.model.plan import Plan, Status
 from optimiser.model.problem import Problem, require_problem
-from optimiser.queries.solve import DEFAULT_TIME_LIMIT_S
-from optimiser.queries.support.arguments import named, refused, whole_number
+from optimiser.queries.support.arguments import DEFAULT_TIME_LIMIT_S, named, refused, whole_number
 from optimiser.queries.support.trials import Trials
 from optimiser.results.outcome import Outcome
 from optimiser.results.result import link_records
 
 Spread = Literal["separation", "max_separation"]
 
+# Spreads this close differ only by rounding.
 _SAME_M = 1e-6
+_DISPROVED = (
+    "A checked plan beat a bound of the search, so that bound was dropped. "
+    "This is a defect in fso-optimiser; please report it."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,8 +91,11 @@ def tradeoff(
     with trials.until_interrupted():
         front.explore()
     points = tuple(map(front.point, range(1, most + 1)))
-    verdicts = [check(problem, plan) for plan in dict.fromkeys(point.plan for point in points) if plan]
-    warnings = (*problem.warnings, *(warning for verdict in verdicts for warning in verdict.warnings))
+    # The second opinion is given once, on the tightest plan.
+    plans = list(dict.fromkeys(point.plan for point in reversed(points) if point.plan))
+    verdicts = [(judge if rank else check)(problem, plan) for rank, plan in enumerate(plans)]
+    warnings = [*problem.warnings, *(warning for verdict in verdicts for warning in verdict.warnings)]
+    warnings += [_DISPROVED] if front.disproved else []
     return Tradeoff(
         objective=objective,
         points=points,
@@ -115,6 +122,7 @@ class _Front:
         self._plans: list[tuple[float, tuple[str, ...], Plan]] = []
         self._bounds_m = [0.0] * (most + 1)
         self._too_few = 0
+        self.disproved = False
 
     def point(self, channels: int) -> Point:
         """All that is known for this number of channels."""
@@ -141,7 +149,7 @@ class _Front:
         order = [self._most, *range(1, self._most)]
         while trials.left_s and (waiting := [channels for channels in order if self._is_open(channels)]):
             for done, channels in enumerate(waiting):
-                if self._is_open(channels):
+                if trials.left_s and self._is_open(channels):
                     self._solve(channels, trials.left_s / sum(map(self._is_open, waiting[done:])))
 
     def _is_open(self, channels: int) -> bool:
@@ -159,6 +167,14 @@ class _Front:
             self._too_few = max(self._too_few, channels)
         elif outcome.plan is not None:
             self._keep(channels, outcome, outcome.plan)
+        self._drop_disproved()
+
+    def _drop_disproved(self) -> None:
+        """A checked plan outranks a proof from another search."""
+        for value_m, used, _ in self._plans:
+            beaten = [bound_m > value_m + _SAME_M for bound_m in self._bounds_m[len(used) :]]
+            if any(beaten) or len(used) <= self._too_few:
+                self._bounds_m, self._too_few, self.disproved = [0.0] * (self._most + 1), 0, True
 
     def _keep(self, channels: int, outcome: Outcome, plan: Plan) -> None:
         problem, found = self._problem, outcome.objectives[0]

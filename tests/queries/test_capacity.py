@@ -75,3 +75,21 @@ def test_command(cli, tmp_path):
     assert (told["count"], told["upper_bound"], told["added"], len(told["links"])) == (1, 1, ["new2"], 2)
     for words in (("--from", "wset"), ("--from", "west", "--to", "west"), ("--equipment", "none")):
         assert cli("capacity", "p.json", *words).exit_code == 2
+
+
+@pytest.mark.parametrize("pin", [None, [0, 0, 20]])
+def test_a_link_with_both_ends_on_one_site_needs_no_room_from_itself(pin):
+    # It fits on the two mounts 0.2 m apart, and leaves the third to a new link.
+    data = corridor(1)
+    data["sites"] = {
+        "west": {"mounts": [{"point": [0, north, 20]} for north in (0, 0.2, 5)]},
+        "east": {"mounts": [{"point": [400, 5, 20]}]},
+    }
+    data["links"][0] |= {"to": "west", "to_position": pin}
+    answer = optimiser.capacity(optimiser.load(data), from_site="west", to_site="east")
+    assert (answer.status, answer.count, answer.upper_bound) == ("optimal", 1, 1)
+
+
+def test_the_housing_bound_copes_with_the_densest_mounts():
+    problem = optimiser.load(corridor(1, rail_m=0.99, step_m=1e-5))
+    assert most_links(problem.replace(links=()), problem.links[0]) == 4

@@ -125,3 +125,9 @@ def test_command(cli, tmp_path):
 def test_bad_arguments_are_refused(cli, tmp_path, words):
     (tmp_path / "p.json").write_text(json.dumps(parallel(2, 1)))
     assert cli("mend", "p.json", *words).exit_code == 2
+
+
+def test_running_out_of_time_is_not_taken_for_having_no_move():
+    answer = optimiser.mend(row(0, 1.6), time_limit=1e-9)
+    assert answer.move is None and answer.timed_out and answer.to_dict()["timed_out"]
+    assert not optimiser.mend(row(0, 1.6), max_move_m=0.001).timed_out

@@ -150,8 +150,9 @@ def test_a_filter_from_flags_leaves_only_links_two_apart_to_fear(cli):
         ((*FLAGS, "--length-m", "nan"), "--length-m: nan"),
         ((*FLAGS, "--divergence-mrad", -1), "--divergence-mrad: must be above 0"),
         ((*FLAGS, "--links", 1), "links"),
-        ((*FLAGS, "--power-mw", 5), "MIN,MAX"),
+        ((*FLAGS, "--power-mw", "5,6,8"), "MIN,MAX"),
         ((*FLAGS, "--channels", "cwdm1532"), "Did you mean 'cwdm1531'"),
+        ((*FLAGS, "--channels", "cwdm1331/cwdm1551", "--one-way"), "one channel"),
         ((*FLAGS, "--equipment", "standard"), "no figures"),
         ((*FLAGS, "--rejection", "30"), "rejection"),
     ],
@@ -159,3 +160,20 @@ def test_a_filter_from_flags_leaves_only_links_two_apart_to_fear(cli):
 def test_bad_arguments_are_refused(cli, words, told):
     refusal = cli("separation", *words)
     assert refusal.exit_code == 2 and told in refusal.stderr
+
+
+def test_one_power_is_the_least_and_the_most(cli):
+    # Without the factor 8/5, θ is the 3.06 mrad that G.640 prints, and the pointing error adds 1.
+    shown = cli("separation", *FLAGS[:2], *FLAGS[4:], "--power-dbm", 0, "--json")
+    assert json.loads(shown.stdout)["separation_m"] == pytest.approx(0.4 * 4.06, abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("channels", "expected_m"), [("cwdm1331/cwdm1551", 1.660), ("cwdm1331/cwdm1551,cwdm1551/cwdm1331", 1.164)]
+)
+def test_a_pair_of_channels_needs_no_file(cli, channels, expected_m):
+    shown = cli("separation", *FLAGS, "--channels", channels, "--json")
+    assert round(json.loads(shown.stdout)["separation_m"], 3) == expected_m
+    pairs = [tuple(pair.split("/")) for pair in channels.split(",")]
+    swept = optimiser.sweep(datasheet=STANDARD, channels=pairs, over="length", values=[400])
+    assert round(swept.separations_m[0], 3) == expected_m

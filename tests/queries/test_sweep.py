@@ -80,3 +80,8 @@ def test_plot_is_a_picture(sweep_command, tmp_path):
 def test_bad_arguments_are_refused(sweep_command, words, told):
     refusal = sweep_command(*words)
     assert refusal.exit_code == 2 and told in refusal.stderr
+
+
+def test_the_time_limit_keeps_the_values_done():
+    answer = optimiser.sweep(datasheet=STANDARD, over="length", values=[400, 800], time_limit=1e-9)
+    assert answer.timed_out and answer.values == (400,) and "1 of 2" in answer.warnings[-1]

@@ -100,3 +100,26 @@ def test_command(cli, tmp_path):
     (tmp_path / "bad.json").write_text(json.dumps(parallel(2, 1)))
     failing = cli("tolerance", "bad.json", "--json")
     assert failing.exit_code == 1 and json.loads(failing.stdout)["mounting_error_m"] is None
+
+
+def test_a_pinned_pair_of_channels_is_kept():
+    # 5 m at 400 m is 12.5 mrad where 4.150 are needed.
+    data = parallel(2, 5, channels=2, weather={"attenuation_db_per_km": 10})
+    for link in data["links"]:
+        link |= {"channel": ["c1", "c2"], "attenuation_db": None}
+    answer = optimiser.tolerance(optimiser.load(data))
+    assert answer.extra_pointing_error_mrad == 8.349
+    assert answer.mounting_error_m == pytest.approx(1.637, abs=0.001)
+
+
+def test_a_wider_field_of_view():
+    # At 2 m both angles are 4 mrad, and 1.6 exp(-8) exp(-128 / a²) reaches -33.30 dB at a = 30.4 mrad.
+    answer = optimiser.tolerance(optimiser.load(parallel(2, 2)))
+    assert answer.acceptance_factor == pytest.approx(30.4 / 5, rel=0.01)
+    assert answer.acceptance_limit.kind == "budget"
+
+
+def test_figures_found_before_the_time_limit_still_hold():
+    answer = optimiser.tolerance(optimiser.load(parallel(2, 2)), time_limit=1e-9)
+    assert answer.timed_out and answer.pointing_limit is None
+    assert (answer.extra_pointing_error_mrad, answer.mounting_error_m, answer.acceptance_factor) == (0, 0, 1)

@@ -6,6 +6,7 @@ import random
 import pytest
 
 import optimiser
+from optimiser.results.outcome import Outcome
 from tests.builders import corridor
 from tests.queries.brute_force import safe_plans, separation_m
 
@@ -63,3 +64,21 @@ def test_command(cli, tmp_path):
     ]
     for words in (("--objective", "penalty"), ("--max-channels", 0), ("--plans", "p.json")):
         assert cli("tradeoff", "p.json", *words).exit_code == 2
+
+
+def test_a_proof_that_a_checked_plan_contradicts_is_dropped(monkeypatch):
+    from optimiser.search import engine
+
+    # The first search finds a plan on one channel, and the second wrongly denies that there is one.
+    plan = optimiser.Plan(
+        tuple(optimiser.Placement(f"L{n + 1}", (0, 1.8 * n, 20), (400, 1.8 * n, 20), "c1") for n in range(2))
+    )
+    given = iter(
+        [Outcome("feasible", plan, (optimiser.Objective("separation", 3.6, 0),)), Outcome("infeasible")]
+    )
+    monkeypatch.setattr(
+        engine, "search", lambda *asked, real=engine.search: next(given, None) or real(*asked)
+    )
+    answer = optimiser.tradeoff(optimiser.load(corridor(2, rail_m=1.8, step_m=1.8, channels=2)))
+    assert [point.status for point in answer.points] == ["optimal", "optimal"]
+    assert "defect" in answer.warnings[-1]

@@ -10,10 +10,12 @@ from optimiser.cli.common import (
     ExitCode,
     JsonOption,
     PlanOption,
+    PracticeOption,
     ProblemArgument,
     SeedOption,
     TimeLimitOption,
     WorkersOption,
+    load_plan_for,
     load_problem,
     print_json,
     run,
@@ -78,29 +80,45 @@ def _mend(
     direction: _Direction = None,
     max_move_m: _MaxMove = 10.0,
     output: _Pinned = None,
+    time_limit: TimeLimitOption = 30.0,
+    practice: PracticeOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Find the least move of a terminal that mends a layout."""
     from optimiser.output.console.answers import show_mend
     from optimiser.queries.mend import mend
 
-    problem, plan = _layout(problem_file, plan_file)
+    problem, plan = _layout(problem_file, plan_file, practice)
     _check_pinned_file(output, problem, plan_file)
-    answer = mend(problem, plan, link=link, end=end, direction=direction, max_move_m=max_move_m)  # type: ignore[arg-type]
+    answer = mend(
+        problem,
+        plan,
+        link=link,
+        end=end,  # type: ignore[arg-type]
+        direction=direction,
+        max_move_m=max_move_m,
+        time_limit=time_left(time_limit),
+    )
     warn(*answer.verdict.warnings)
     _write_pinned(output, answer.problem, answer.plan if answer.move or answer.ok else None)
     _show(answer, show_mend, as_json)
+    if answer.timed_out and answer.move is None:
+        raise typer.Exit(ExitCode.NO_PLAN_IN_TIME)
     raise typer.Exit(ExitCode.DONE if answer.ok else ExitCode.FAILS)
 
 
 def _tolerance(
-    problem_file: ProblemArgument, plan_file: PlanOption = None, as_json: JsonOption = False
+    problem_file: ProblemArgument,
+    plan_file: PlanOption = None,
+    time_limit: TimeLimitOption = 30.0,
+    practice: PracticeOption = None,
+    as_json: JsonOption = False,
 ) -> None:
-    """Find how much pointing and mounting error a plan survives."""
+    """Find how much error in aim, place or datasheet a plan survives."""
     from optimiser.output.console.answers import show_tolerance
     from optimiser.queries.tolerance import tolerance
 
-    answer = tolerance(*_layout(problem_file, plan_file))
+    answer = tolerance(*_layout(problem_file, plan_file, practice), time_limit=time_left(time_limit))
     warn(*answer.verdict.warnings)
     _show(answer, show_tolerance, as_json)
     raise typer.Exit(ExitCode.DONE if answer.ok else ExitCode.FAILS)
@@ -117,6 +135,7 @@ def _capacity(
     time_limit: TimeLimitOption = 30.0,
     seed: SeedOption = 0,
     workers: WorkersOption = None,
+    practice: PracticeOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Find how many more links fit between two sites."""
@@ -124,7 +143,7 @@ def _capacity(
     from optimiser.output.console.progress import live_progress
     from optimiser.queries.capacity import capacity
 
-    problem = load_problem(problem_file)
+    problem = load_problem(problem_file, practice)
     _check_pinned_file(output, problem)
     with live_progress("Adding links.", started=run.started):
         answer = capacity(
@@ -152,6 +171,7 @@ def _tradeoff(
     time_limit: TimeLimitOption = 30.0,
     seed: SeedOption = 0,
     workers: WorkersOption = None,
+    practice: PracticeOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Show what each further channel saves in separation."""
@@ -160,7 +180,7 @@ def _tradeoff(
     from optimiser.output.export.tradeoff import prepare_folder, write_plans
     from optimiser.queries.tradeoff import tradeoff
 
-    problem = load_problem(problem_file)
+    problem = load_problem(problem_file, practice)
     if plans is not None:
         prepare_folder(plans, problem)
     with live_progress("Solving for each number of channels.", started=run.started):
@@ -179,11 +199,11 @@ def _tradeoff(
     raise typer.Exit(search_exit_code(answer.points[-1].status, answer.interrupted))
 
 
-def _layout(problem_file: Path, plan_file: Path | None) -> tuple["Problem", "Plan | None"]:
-    from optimiser.readers.plan import load_plan
-
-    problem = load_problem(problem_file)
-    return problem, None if plan_file is None else load_plan(plan_file, problem)
+def _layout(
+    problem_file: Path, plan_file: Path | None, practice: str | None
+) -> tuple["Problem", "Plan | None"]:
+    problem = load_problem(problem_file, practice)
+    return problem, load_plan_for(problem, plan_file)
 
 
 def _check_pinned_file(path: Path | None, problem: "Problem", plan_file: Path | None = None) -> None:

@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from optimiser.cli.common import ExitCode, JsonOption, load_problem, print_json, warn
+from optimiser.cli.common import (
+    ExitCode,
+    JsonOption,
+    PracticeOption,
+    TimeLimitOption,
+    load_problem,
+    print_json,
+    time_left,
+    warn,
+)
 from optimiser.errors import Fault, InputError
 
 if TYPE_CHECKING:
@@ -60,14 +69,15 @@ class _Row:
     )
     aggregation: Annotated[str | None, _option("RULE", "cumulative or pairwise.")] = None
     mounting_error_m: Annotated[float | None, _option("M", "How far out of place a terminal may be.")] = None
+    practice: PracticeOption = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Datasheet:
     """The options that are the equipment's figures."""
 
-    power_mw: Annotated[str | None, _option("MIN,MAX", "Datasheet: the power sent.")] = None
-    power_dbm: Annotated[str | None, _option("MIN,MAX", "Datasheet: the same in dBm.")] = None
+    power_mw: Annotated[str | None, _option("MIN[,MAX]", "Datasheet: the power sent.")] = None
+    power_dbm: Annotated[str | None, _option("MIN[,MAX]", "Datasheet: the same in dBm.")] = None
     divergence_mrad: Annotated[float | None, _option("MRAD", "Datasheet: the beam's full angle.")] = None
     min_divergence_mrad: Annotated[float | None, _option("MRAD", "Datasheet: its least, if it varies.")] = (
         None
@@ -132,6 +142,7 @@ def _sweep(
     over: _Over,
     values: _Values,
     output: _Output = None,
+    time_limit: TimeLimitOption = 30.0,
     as_json: JsonOption = False,
     **flags: Any,
 ) -> None:
@@ -148,7 +159,9 @@ def _sweep(
         known_suffix(output, SWEEP_SUFFIXES)
         ensure_writable(output, inputs=problem.sources if problem else ())
     try:
-        answer = sweep(problem, over=over, values=_numbers(values), **options)
+        answer = sweep(
+            problem, over=over, values=_numbers(values), time_limit=time_left(time_limit), **options
+        )
     except InputError as error:
         raise InputError(*(_blaming_values(fault, figure_key(over)) for fault in error.faults)) from None
     warn(*answer.warnings)
@@ -173,9 +186,9 @@ def _read(
     datasheet = {each.name: flags[each.name] for each in fields(_Datasheet) if flags[each.name] is not None}
     for key in datasheet.keys() & {"power_mw", "power_dbm"}:
         levels = datasheet[key].split(",")
-        if len(levels) != 2:
-            raise refused(key, "give the least and the most power", "Write MIN,MAX, such as 5,8.")
-        datasheet[key] = {"min": levels[0], "max": levels[1]}
+        if len(levels) > 2:
+            raise refused(key, f"{len(levels)} powers are given", "Write one power, or MIN,MAX, such as 5,8.")
+        datasheet[key] = {"min": levels[0], "max": levels[-1]}
     if "rejection" in datasheet:
         points = [point.split(":") for point in datasheet.pop("rejection").split(",")]
         datasheet["filter"] = {"rejection": points}
@@ -184,7 +197,7 @@ def _read(
     if problem_file is None and missing:
         names = ", ".join(f"--{key.replace('_', '-')}" for key in missing)
         raise refused("", "the equipment is not fully described", f"Give a PROBLEM file, or add {names}.")
-    problem = None if problem_file is None else load_problem(problem_file)
+    problem = None if problem_file is None else load_problem(problem_file, flags["practice"])
     return problem, {"datasheet": datasheet, **{each.name: flags[each.name] for each in fields(_Row)}}
 
 

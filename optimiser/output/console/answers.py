@@ -10,7 +10,7 @@ from optimiser.queries.capacity import Capacity
 from optimiser.queries.mend import COMPASS, Mend, Move
 from optimiser.queries.tolerance import Tolerance
 from optimiser.queries.tradeoff import Point, Tradeoff
-from optimiser.wording import counted, some_of
+from optimiser.wording import counted, some_of, thousandths_down
 
 
 def show_mend(console: Console, answer: Mend) -> None:
@@ -27,6 +27,11 @@ def show_mend(console: Console, answer: Mend) -> None:
         )
         if move.spacing_m is not None:
             console.print(f"  The nearest other terminal is then {metres_up(move.spacing_m)} m away.")
+        if answer.timed_out:
+            console.print("  The time limit ended the search, so a shorter move may exist.")
+    elif answer.timed_out:
+        console.print("The time limit ended the search before it found a move.", style="bold red")
+        console.print("Raise --time-limit, or name the link, end or direction.")
     elif answer.ok:
         console.print("Nothing needs to move.", style="bold")
     else:
@@ -65,11 +70,17 @@ def show_tolerance(console: Console, answer: Tolerance) -> None:
             answer.pointing_limit,
         ),
         (f"a mounting error of {answer.mounting_error_m:g} m at every terminal", answer.mounting_limit),
+        (
+            f"a field of view {answer.acceptance_factor:g} times as wide on every receiver",
+            answer.acceptance_limit,
+        ),
     )
     for figure, limit in figures:
         console.print(f"The plan survives {figure}.", style="bold")
         console.print(f"  Beyond that: {plain(limit.message)}" if limit else "  No more than that was tried.")
-    console.print("Each figure holds with the other error as the problem states it, not both at once.")
+    console.print("Each figure holds with the others as the problem states them, not all at once.")
+    if answer.timed_out:
+        console.print("The time limit ended the search. Raise --time-limit to try larger errors.")
 
 
 def show_capacity(console: Console, answer: Capacity) -> None:
@@ -123,7 +134,12 @@ def _point_row(point: Point, before_m: float | None) -> tuple[str, ...]:
         str(point.channels),
         "no plan" if value_m is None else f"{value_m:.3f}",
         "" if value_m is None or before_m is None else f"{before_m - value_m:z.3f}",
-        f"{point.bound_m:.3f}" if point.bound_m is not None and value_m is not None else "",
+        "" if point.bound_m is None or value_m is None else _bound(point.bound_m, value_m),
         point.status,
         some_of(point.channels_used),
     )
+
+
+def _bound(bound_m: float, value_m: float) -> str:
+    """Rounded down, unless it is the value itself."""
+    return f"{value_m if bound_m == value_m else thousandths_down(bound_m):.3f}"

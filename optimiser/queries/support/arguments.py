@@ -9,6 +9,8 @@ from optimiser.model.fields.faults import KeyFaultError, as_faults, shown, sugge
 from optimiser.model.fields.values import read_number
 from optimiser.wording import some_of
 
+DEFAULT_TIME_LIMIT_S = 30.0
+# More workers than this no longer speed the search.
 _MOST_DEFAULT_WORKERS = 8
 _MOST_WORKERS = 256
 _MOST_SEED = 2**31 - 1

@@ -1,7 +1,7 @@
 """Scanning outwards from a terminal for the nearest place that fits.
 
 A move away from one link is a move towards another, so safe places come in windows. They are scanned for,
-in steps far finer than the beams are wide, and never found by halving.
+in steps far finer than the beams are wide, and never found by bisection.
 """
 
 import math
@@ -10,19 +10,23 @@ from collections.abc import Iterator
 import numpy as np
 
 from optimiser.arrays import Floats, norm
+from optimiser.model.choices import end_equipment
 from optimiser.queries.support.single_move import Mover
 
 # Places lie on a 0.1 mm grid, so that the position that is printed is the one that was checked.
 _DECIMALS = 4
 _FINEST_M = 10.0**-_DECIMALS
+# A step is a small part of a beam's width, and never more than an installer can measure.
 _COARSEST_M = 1e-3
 _STEPS_PER_BEAM_WIDTH = 200
-# While directions are compared, the step grows to this part of the distance.
-_SURVEY_GROWTH = 0.01
+# While directions are compared, a step is this part of the distance.
+_SURVEY_STEP_SHARE = 0.01
+# Directions this far apart are compared first, and then finer ones round the best.
 _SURVEY_TURN_DEG = 15
 _FINE_TURN_DEG = 1
-_SHELL = 100
-_STRETCH = 2000
+# Distances tried at once, in all directions and in one: few enough to stop soon after the first that fits.
+_SURVEY_BATCH = 100
+_SCAN_BATCH = 2000
 
 
 def places(mover: Mover, end: int, direction: Floats, distances_m: Floats) -> Floats:
@@ -42,8 +46,8 @@ def windows(mover: Mover, end: int, direction: Floats, most_m: float) -> Iterato
     step_m = _step_m(mover)
     distances_m: Floats = np.arange(math.floor(most_m / step_m + 1e-9) + 1, dtype=np.float64) * step_m
     opened: float | None = None
-    for first in range(0, len(distances_m), _STRETCH):
-        fits = mover.fits(end, places(mover, end, direction, distances_m[first : first + _STRETCH]))
+    for first in range(0, len(distances_m), _SCAN_BATCH):
+        fits = mover.fits(end, places(mover, end, direction, distances_m[first : first + _SCAN_BATCH]))
         for index in (first + np.flatnonzero(np.diff(fits, prepend=opened is not None))).tolist():
             before_m, here_m = distances_m[max(index - 1, 0)], distances_m[index]
             if opened is None:
@@ -92,21 +96,22 @@ def _nearest(mover: Mover, end: int, directions: Floats, most_m: float) -> tuple
     step_m = _step_m(mover)
     distances_m = [0.0]
     while distances_m[-1] < most_m:
-        steps = max(1, int(_SURVEY_GROWTH * distances_m[-1] / step_m))
+        steps = max(1, int(_SURVEY_STEP_SHARE * distances_m[-1] / step_m))
         distances_m.append(min(distances_m[-1] + steps * step_m, most_m))
-    for first in range(0, len(distances_m), _SHELL):
-        shell_m = np.array(distances_m[first : first + _SHELL])
-        fits = mover.fits(end, places(mover, end, directions, shell_m[:, None]).reshape(-1, 3))
+    for first in range(0, len(distances_m), _SURVEY_BATCH):
+        batch_m = np.array(distances_m[first : first + _SURVEY_BATCH])
+        fits = mover.fits(end, places(mover, end, directions, batch_m[:, None]).reshape(-1, 3))
         if fits.any():
             row, index = divmod(int(fits.argmax()), len(directions))
-            return float(shell_m[row]), index
+            return float(batch_m[row]), index
     return None
 
 
 def _step_m(mover: Mover) -> float:
     """A small part of the narrowest beam's width at the far end of the shortest link."""
     layout = mover.layout
-    kinds = [layout.problem.equipment[name] for name in {link.equipment for link in layout.problem.links}]
+    names = {name for link in layout.problem.links for name in end_equipment(link)}
+    kinds = [layout.problem.equipment[name] for name in names]
     narrowest_mrad = min(
         min(kind.min_divergence_mrad or kind.divergence_mrad, kind.acceptance_mrad) for kind in kinds
     )

@@ -31,6 +31,7 @@ class RowOptions(TypedDict, total=False):
     budget_db: float | None
     aggregation: str | None
     mounting_error_m: float | None
+    practice: str | None
 
 
 def row_problem(problem: Problem | None, options: RowOptions) -> Problem:
@@ -83,7 +84,7 @@ def _equipped(problem: Problem | None, options: RowOptions) -> Problem:
     """The problem's channels, weather and rules, with only the chosen equipment and nothing on the map."""
     equipment, datasheet = options.get("equipment"), dict(options.get("datasheet") or {})
     given: Mapping[str, Any] = options
-    keys = ("budget_db", "aggregation", "mounting_error_m")
+    keys = ("budget_db", "aggregation", "mounting_error_m", "practice")
     settings = {key: given[key] for key in keys if given.get(key) is not None}
     if problem is None:
         if equipment is not None or not datasheet:
@@ -133,7 +134,7 @@ def _rotation(
 def _channel_choice(problem: Problem, choice: ChannelChoice) -> ChannelChoice:
     """A name, a pair, or a pair written forward/reverse."""
     if isinstance(choice, str):
-        parts = [choice] if choice in problem.channels else choice.split("/")
+        parts = [choice] if choice in problem.channels else [name.strip() for name in choice.split("/")]
     else:
         parts = list(choice)
     names = [named("channels", "channel", part, problem.channels) for part in parts]
@@ -143,8 +144,11 @@ def _channel_choice(problem: Problem, choice: ChannelChoice) -> ChannelChoice:
 
 
 def _require_offered(problem: Problem, kind: str, channel: ChannelChoice, duplex: bool) -> None:
+    if not (duplex or isinstance(channel, str)):
+        raise refused("channels", "a one-way link has one channel, not a pair", "Name single channels.")
     offered = equipment_choices(problem, kind, duplex)
-    if channel not in offered:
+    # As with a pin, equipment that lists no channels takes any pair.
+    if problem.equipment[kind].channels and channel not in offered:
         message = f"equipment {kind!r} does not offer {channel_text(channel)}"
         raise refused("channels", message, f"It offers {some_of(map(channel_text, offered))}.")
 

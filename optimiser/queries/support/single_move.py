@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, norm
-from optimiser.checker.judge import check
+from optimiser.checker.judge import judge
 from optimiser.checker.plan_arrays import Beams, PlanArrays
 from optimiser.checker.terms import geometry, work_out
 from optimiser.geometry.room import ROOM_TOLERANCE_M, SAME_PLACE_M, distance_to_segment_m, room_needed_m
@@ -14,19 +14,21 @@ from optimiser.model.choices import weather_loss, with_links
 from optimiser.model.plan import Plan
 from optimiser.model.scene import skyline
 from optimiser.physics.penalty import share_limit
+from optimiser.queries.support.deadline import Deadline
 from optimiser.results.verdict import Verdict
 
 # A pair that can take no more of a budget than this is left out of a scan. `check` has the last word.
 _NEGLIGIBLE = 1e-9
+# Pairs worked out at once: enough to keep numpy busy in little memory.
 _MOST_ROWS = 200_000
 
 
 class Mover:
     """One link of a layout, and the state of the layout without it."""
 
-    def __init__(self, layout: PlanArrays, beams: Beams, link: int) -> None:
+    def __init__(self, layout: PlanArrays, beams: Beams, link: int, deadline: Deadline) -> None:
         self.layout, self.link = layout, link
-        self._beams = beams
+        self._beams, self._deadline = beams, deadline
         self._own = beams.link == link
         problem = layout.problem
         self._combine = np.add if problem.aggregation == "cumulative" else np.maximum
@@ -40,9 +42,10 @@ class Mover:
     @cached_property
     def without(self) -> Verdict:
         """The verdict on all the other links: what no move of this one can mend."""
+        self._deadline.checkpoint()
         problem, placements, link = self.layout.problem, self.layout.plan.links, self.link
         others = with_links(problem, problem.links[:link] + problem.links[link + 1 :])
-        return check(others, Plan(placements[:link] + placements[link + 1 :]))
+        return judge(others, Plan(placements[:link] + placements[link + 1 :]))
 
     def fits(self, end: int, points: Floats) -> Bools:
         """For each place of this end, whether the link breaks no rule and pushes no receiver over budget."""
@@ -53,7 +56,8 @@ class Mover:
         fits = (norm(points - far) >= SAME_PLACE_M) & self._stands_clear(1 - end)
         batches = 1 + len(points) * (pairs.shape[1] + len(terminals) + len(lines)) // _MOST_ROWS
         for rows in np.array_split(np.arange(len(points)), batches):
-            fits[rows] &= self._has_room(points[rows], far, terminals, lines)
+            self._deadline.checkpoint()
+            fits[rows] &= self._has_room(end, points[rows], far, terminals, lines)
             rows = rows[fits[rows]]
             fits[rows] = self._within_budgets(end, points[rows], pairs)
         if self.layout.problem.buildings and fits.any():
@@ -119,7 +123,7 @@ class Mover:
     def _bodies_within(self, end: int, reach_m: float) -> tuple[Ints, Ints]:
         """Other terminals near this link's line, and other links whose lines pass near this end."""
         layout, ends = self.layout, self.layout.ends
-        widest_m = max(layout.housing_m.max(), layout.aperture_m.max())
+        widest_m = max(layout.end_housing_m.max(), layout.aperture_m.max())
         near_m = reach_m + room_needed_m(widest_m, widest_m, layout.problem.mounting_error_m)
         terminals = np.flatnonzero(distance_to_segment_m(ends.reshape(-1, 3), *ends[self.link]) <= near_m)
         lines = np.flatnonzero(distance_to_segment_m(ends[self.link, end], ends[:, 0], ends[:, 1]) <= near_m)
@@ -128,18 +132,18 @@ class Mover:
     def _stands_clear(self, end: int) -> bool:
         """Whether a terminal has room where it is. If not, no move of the other end can help it."""
         point = self.layout.ends[self.link, end]
-        return bool(self._has_room(point[None], point, *self._bodies_within(end, 0))[0])
+        return bool(self._has_room(end, point[None], point, *self._bodies_within(end, 0))[0])
 
-    def _has_room(self, points: Floats, far: Floats, terminals: Ints, lines: Ints) -> Bools:
+    def _has_room(self, end: int, points: Floats, far: Floats, terminals: Ints, lines: Ints) -> Bools:
         layout, link = self.layout, self.link
         here, others = points[:, None], layout.ends.reshape(-1, 3)[terminals]
-        housing_m = layout.housing_m[terminals // 2]
+        housing_m, own_m = layout.end_housing_m.ravel()[terminals], layout.end_housing_m[link, end]
         in_beam_m = distance_to_segment_m(others, here, far)
         in_their_beams_m = distance_to_segment_m(here, layout.ends[lines, 0], layout.ends[lines, 1])
         rules = (
-            (norm(here - others), housing_m, layout.housing_m[link]),
+            (norm(here - others), housing_m, own_m),
             (in_beam_m, housing_m, layout.aperture_m[link]),
-            (in_their_beams_m, layout.housing_m[link], layout.aperture_m[lines]),
+            (in_their_beams_m, own_m, layout.aperture_m[lines]),
         )
         error_m = layout.problem.mounting_error_m
         kept = [

@@ -5,7 +5,7 @@ import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
-from optimiser.checker.judge import check, plan_of
+from optimiser.checker.judge import judge, plan_of
 from optimiser.model.choices import with_links
 from optimiser.model.definition import ObjectiveName
 from optimiser.model.plan import Plan
@@ -16,6 +16,7 @@ from optimiser.results.outcome import Outcome, Settings
 
 # A search cannot do anything useful in less.
 _LEAST_S = 0.25
+# Kept back from each search for checking its plan, with some to spare.
 _CHECK_S_PER_LINK = 5e-4
 
 
@@ -94,7 +95,7 @@ class Trials:
             return outcome
         with interrupts_held() as interrupt:
             plan = plan_of(problem, outcome.plan)
-            safe = check(problem, plan).ok
+            safe = judge(problem, plan).ok
         self.interrupted |= interrupt.is_set()
         return dataclasses.replace(outcome, plan=plan) if safe else Outcome("unknown", nearest_miss=plan)
 
