@@ -1,4 +1,4 @@
-"""Whether a plan chose only what its problem allows: mounts, channels and pins."""
+"""Whether a plan chose only what its problem allows: mounts, their facing, channels and pins."""
 
 import math
 from collections import defaultdict
@@ -6,40 +6,86 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from optimiser.arrays import norm
+from optimiser.arrays import Bools, Floats, norm
 from optimiser.checker.plan_arrays import PlanArrays, place_tolerance_m
+from optimiser.geometry.sightlines import FACING_TOLERANCE_RAD
 from optimiser.model.choices import beam_channels, channel_choices, mount_points
 from optimiser.model.fields.base import ChannelChoice
+from optimiser.model.mounts import site_sectors
+from optimiser.model.problem import Problem
 from optimiser.results.verdict import Violation
 from optimiser.wording import some_of
 
+# Places that differ only by rounding are equally near.
+_TIE_M = 1e-8
+
 
 def position_violations(arrays: PlanArrays) -> Iterator[Violation]:
-    """Pinned terminals that have moved, and free ones that stand on no mount of their site."""
+    """Pinned terminals that have moved, and free ones on no mount or facing the wrong way from it."""
     problem = arrays.problem
     tolerance_m = place_tolerance_m(problem)
-    on_site: dict[str, list[tuple[int, int]]] = defaultdict(list)
+    on_site: dict[str, list[tuple[int, int, float]]] = defaultdict(list)
     for index, (link, positions) in enumerate(zip(problem.links, arrays.ends.tolist(), strict=True)):
         for end, (site, given) in enumerate(((link.from_, link.from_position), (link.to, link.to_position))):
             off_m = math.inf if given is None else math.dist(given, positions[end])
-            if off_m <= tolerance_m:
-                continue
-            if site is not None and (given is None or link.movable):
-                on_site[site].append((index, end))
-                continue
-            kept = "today's position, and has no site to move on" if link.movable else "where it is pinned"
-            message = f"The plan puts {arrays.terminal(index, end)} {off_m:.3f} m from {kept}."
-            yield Violation("mount" if link.movable else "pin", (link.name,), message)
+            if site is not None and (given is None or (link.movable and off_m > 0)):
+                on_site[site].append((index, end, off_m))
+            elif off_m > tolerance_m:
+                kept = (
+                    "today's position, and has no site to move on" if link.movable else "where it is pinned"
+                )
+                message = f"The plan puts {arrays.terminal(index, end)} {off_m:.3f} m from {kept}."
+                yield Violation("mount" if link.movable else "pin", (link.name,), message)
     for site, terminals in on_site.items():
-        mounts = np.concatenate([mount_points(problem, mount) for mount in problem.sites[site].mounts])
-        for index, end in terminals:
-            off_m = float(norm(mounts - arrays.ends[index, end]).min(initial=math.inf))
+        places = _Places(problem, site)
+        for index, end, from_today_m in terminals:
+            here, far = arrays.ends[index, end], arrays.ends[index, 1 - end]
+            off_m, nearest = places.nearest(here)
+            if from_today_m <= min(tolerance_m, off_m + _TIE_M):
+                continue
             if off_m > tolerance_m:
                 message = (
                     f"The plan puts {arrays.terminal(index, end)} {off_m:.3f} m "
                     f"from the nearest mount of site {site}."
                 )
                 yield Violation("mount", (arrays.name(index),), message)
+            elif excess_deg := places.past_facing_deg(nearest, far - here):
+                message = (
+                    f"The plan turns {arrays.terminal(index, end)} {math.ceil(10 * excess_deg) / 10:g}° "
+                    f"further than the facing of its mount on site {site} allows."
+                )
+                yield Violation("facing", (arrays.name(index),), message)
+
+
+def faces(problem: Problem, site: str, points: Floats, far: Floats) -> Bools:
+    """Whether the mount of the site that is nearest to each point lets a terminal look at its far point."""
+    places = _Places(problem, site)
+    if places.sectors is None:
+        return np.ones(len(points), dtype=bool)
+    looks = zip(points, far - points, strict=True)
+    return np.array([not places.past_facing_deg(places.nearest(at)[1], axis) for at, axis in looks], bool)
+
+
+class _Places:
+    """The places of all of a site's mounts. One that two mounts share may face as either allows."""
+
+    def __init__(self, problem: Problem, site: str) -> None:
+        self._points = np.concatenate([mount_points(problem, mount) for mount in problem.sites[site].mounts])
+        self.sectors = site_sectors(problem, site)
+
+    def nearest(self, point: Floats) -> tuple[float, Bools]:
+        distance_m = norm(self._points - point)
+        least_m = float(distance_m.min(initial=math.inf))
+        return least_m, distance_m <= least_m + _TIE_M
+
+    def past_facing_deg(self, places: Bools, axis: Floats) -> float:
+        """0 if some of these places may look along the axis. An upright link has no azimuth to object to."""
+        if self.sectors is None or not axis[:2].any():
+            return 0.0
+        bearing, within = self.sectors[places].T
+        turn = np.abs((math.atan2(axis[0], axis[1]) - bearing + math.pi) % math.tau - math.pi)
+        excess = float((turn - within).min())
+        return math.degrees(excess) if excess > FACING_TOLERANCE_RAD else 0.0
 
 
 def channel_violations(arrays: PlanArrays) -> Iterator[Violation]:

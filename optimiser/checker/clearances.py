@@ -1,4 +1,4 @@
-"""The rules of space: housings apart, and lines of sight clear of terminals and buildings."""
+"""The rules of space: housings apart, and lines of sight clear of terminals."""
 
 import math
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ import numpy as np
 
 from optimiser.arrays import Floats, Ints, norm
 from optimiser.checker.plan_arrays import PlanArrays
+from optimiser.checker.sight import sight_violations as sight_violations
 from optimiser.geometry.room import (
     ROOM_TOLERANCE_M,
     distance_to_segment_m,
@@ -14,7 +15,6 @@ from optimiser.geometry.room import (
     room_needed_m,
 )
 from optimiser.results.verdict import Violation
-from optimiser.wording import some_of
 
 MOST_LINKS_UNINDEXED = 100
 
@@ -25,10 +25,10 @@ def room_violations(arrays: PlanArrays) -> Iterator[Violation]:
     owner, end = np.divmod(terminal, 2)
     points = arrays.ends[owner, end]
     error_m = arrays.problem.mounting_error_m
-    pinned = arrays.end_pinned[owner, end]
+    pinned, housing_m = arrays.end_pinned[owner, end], arrays.end_housing_m[owner, end]
 
-    needed_m = room_needed_m(arrays.housing_m[owner], arrays.housing_m[link], error_m)
     for side in (0, 1):
+        needed_m = room_needed_m(housing_m, arrays.end_housing_m[link, side], error_m)
         apart_m = norm(points - arrays.ends[link, side])
         for row in np.flatnonzero((apart_m < needed_m - ROOM_TOLERANCE_M) & (link < owner)):
             yield Violation(
@@ -39,7 +39,7 @@ def room_violations(arrays: PlanArrays) -> Iterator[Violation]:
                 pinned=bool(pinned[row] and arrays.end_pinned[link[row], side]),
             )
 
-    needed_m = room_needed_m(arrays.housing_m[owner], arrays.aperture_m[link], error_m)
+    needed_m = room_needed_m(housing_m, arrays.aperture_m[link], error_m)
     apart_m = distance_to_segment_m(points, arrays.ends[link, 0], arrays.ends[link, 1])
     for row in np.flatnonzero(apart_m < needed_m - ROOM_TOLERANCE_M):
         yield Violation(
@@ -63,8 +63,8 @@ def _terminals_near_links(arrays: PlanArrays) -> tuple[Ints, Ints]:
     if count <= MOST_LINKS_UNINDEXED:
         link, terminal = np.divmod(np.arange(2 * count * count), max(2 * count, 1))
     else:
-        widest_m: Floats = np.maximum(arrays.housing_m, arrays.aperture_m)
-        reach_m = room_needed_m(arrays.housing_m.max(), widest_m, arrays.problem.mounting_error_m)
+        widest_m: Floats = np.maximum(arrays.end_housing_m.max(axis=1), arrays.aperture_m)
+        reach_m = room_needed_m(arrays.end_housing_m.max(), widest_m, arrays.problem.mounting_error_m)
         link, terminal = points_near_segments(
             arrays.ends.reshape(-1, 3), arrays.ends[:, 0], arrays.ends[:, 1], reach_m
         )
@@ -72,23 +72,3 @@ def _terminals_near_links(arrays: PlanArrays) -> tuple[Ints, Ints]:
         link, terminal = link[order], terminal[order]
     foreign = link != terminal // 2
     return link[foreign], terminal[foreign]
-
-
-def sight_violations(arrays: PlanArrays) -> Iterator[Violation]:
-    """Links with a building in the way."""
-    problem = arrays.problem
-    if not (problem.buildings and problem.links):
-        return
-    from optimiser.model.scene import skyline
-
-    margin_m = problem.clearance_m + problem.mounting_error_m
-    wrong = f"does not keep {margin_m:g} m clear of" if margin_m else "is blocked by"
-    for link, buildings in enumerate(skyline(problem).blockers(arrays.ends[:, 0], arrays.ends[:, 1])):
-        if buildings:
-            yield Violation(
-                "line_of_sight",
-                (arrays.name(link),),
-                f"The line of sight of {arrays.name(link)} {wrong} "
-                f"building{'s' if len(buildings) > 1 else ''} {some_of(buildings)}.",
-                pinned=bool(arrays.end_pinned[link].all()),
-            )

@@ -1,38 +1,184 @@
-"""Which placements have a line of sight."""
+"""Whether a link can stand at a pair of mounts: its length, facing, line of sight and headroom."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from optimiser.arrays import Bools, Floats, Ints, norm
+from optimiser.arrays import Bools, Floats, Ints, groups, norm
+from optimiser.geometry.mounts import distinct_rows
 from optimiser.geometry.room import SAME_PLACE_M
-from optimiser.geometry.sightlines import crosses_wall
+from optimiser.geometry.sightlines import (
+    FACING_TOLERANCE_RAD,
+    HEADROOM_FROM_M,
+    crosses_wall,
+    headroom_stretches,
+    under_roof,
+)
+from optimiser.model.choices import mount_points
+from optimiser.model.mounts import site_sectors
 from optimiser.model.problem import Problem
-from optimiser.model.scene import skyline
+from optimiser.model.scene import headroom_skyline, skyline
 
 _NO_WALLS = np.empty((0, 5))
+# In place of a cosine: a sector that holds every direction, and one that holds none.
+_ALL_ROUND, _NOWHERE = -2.0, 2.0
+# `partners` tries this many far mounts, a few at a time, since the first few settle most places.
+_FAR_TRIES, _FAR_AT_ONCE = 32, 4
+
+
+class Terminals(Protocol):
+    """Where terminals may stand, as `CandidateSpace` holds it."""
+
+    site: Ints
+    site_start: Ints
+
+    def mounts(self, terminal: int) -> Ints:
+        """Every mount that the terminal may take."""
+
+    def region(self, terminal: int) -> tuple[int, int]:
+        """Equal for terminals that may take the same mounts."""
+
+
+class Obstacles(NamedTuple):
+    """What some line between two sets of mounts might hit. Each is rows of x1, y1, x2, y2 and top."""
+
+    walls: Floats = _NO_WALLS
+    # The rest are raised by the headroom. Whole roofs tell if a beam is over one when it starts to need it.
+    headroom_walls: Floats = _NO_WALLS
+    start_roofs: Floats = _NO_WALLS
+    end_roofs: Floats = _NO_WALLS
 
 
 class Visibility:
     """Lines are tested on demand against the few walls near them: two roofs can have millions of lines."""
 
-    def __init__(self, problem: Problem, points: Floats) -> None:
-        self._points = points
+    def __init__(self, problem: Problem, points: Floats, terminals: Any = None) -> None:
+        self._points, self._terminals = points, terminals
         self._skyline = skyline(problem) if problem.buildings else None
-        self._walls: dict[Hashable, Floats] = {}
+        self._headroom = headroom_skyline(problem)
+        self._obstacles: dict[Hashable, Obstacles] = {}
+        self._partners: dict[Hashable, tuple[Ints, Ints]] = {}
+        # Mounts that no link can use.
         self.buried: Bools = self._skyline.inside(points) if self._skyline else np.zeros(len(points), bool)
+        self.longest_m: Floats = np.full(len(problem.links), np.inf)
+        # For each mount, rows of east, north and the least cosine. No rows at all if no mount has a facing.
+        self.sectors = (
+            _sectors(problem, terminals, len(points)) if terminals else np.empty((len(points), 0, 3))
+        )
+        self._alike = not (self._skyline or self._headroom or np.isfinite(self.longest_m).any())
 
-    def walls(self, key: Hashable, mounts: Callable[[], tuple[Ints, ...]]) -> Floats:
-        """The walls between two sets of mounts, remembered under `key`."""
+    def key(self, link: int) -> Hashable:
+        """Equal for links that can stand at just the same pairs of mounts."""
+        return *self._regions(link), float(self.longest_m[link])
+
+    def restricts(self, link: int) -> bool:
+        """False if the link can stand at any two distinct mounts of its own that are not buried."""
+        ends = (self._terminals.mounts(2 * link + end) for end in (0, 1))
+        return bool(
+            any(map(len, self.obstacles(link)))
+            or np.isfinite(self.longest_m[link])
+            or (self.sectors.size and any((self.sectors[mounts, 0, 2] > -1).any() for mounts in ends))
+        )
+
+    def obstacles(self, link: int) -> Obstacles:
+        """What some candidate of the link might hit."""
+        if not (self._skyline or self._headroom):
+            return Obstacles()
+        if (key := self._regions(link)) not in self._obstacles:
+            starts, ends = (self._points[self._terminals.mounts(2 * link + end)] for end in (0, 1))
+            walls = self._skyline.walls(starts, ends) if self._skyline else _NO_WALLS
+            raised = []
+            if headroom := self._headroom:
+                lowest_m = min(starts[:, 2].min(), ends[:, 2].min())
+                roofs = (headroom.roofs(points, HEADROOM_FROM_M, lowest_m) for points in (starts, ends))
+                raised = [headroom.walls(starts, ends), *roofs]
+            self._obstacles[key] = Obstacles(walls, *raised)
+        return self._obstacles[key]
+
+    def walls(self, key: Any, mounts: Any) -> Floats:
+        """Until `CandidateSpace` asks by link."""
         if self._skyline is None:
             return _NO_WALLS
-        if key not in self._walls:
-            starts, ends = mounts()
-            self._walls[key] = self._skyline.walls(self._points[starts], self._points[ends])
-        return self._walls[key]
+        if key not in self._obstacles:
+            self._obstacles[key] = Obstacles(self._skyline.walls(*(self._points[each] for each in mounts())))
+        return self._obstacles[key].walls
 
-    def blocked(self, walls: Floats, start: Ints, end: Ints) -> Bools:
-        """A link of no length is as useless as one through a wall."""
+    def blocked(self, link: Any, start: Ints, end: Ints) -> Bools:
+        """At which of these pairs of mounts the link cannot stand. One of no length is of no use either."""
         starts, ends = self._points[start], self._points[end]
-        blocked = self.buried[start] | self.buried[end] | (norm(ends - starts) <= SAME_PLACE_M)
-        return np.asarray(blocked | crosses_wall(walls, starts, ends) if len(walls) else blocked)
+        axis = ends - starts
+        length_m = norm(axis)
+        blocked = self.buried[start] | self.buried[end] | (length_m <= SAME_PLACE_M)
+        if isinstance(link, np.ndarray):
+            return np.asarray(blocked | crosses_wall(link, starts, ends))
+        blocked |= length_m > self.longest_m[link]
+        if self.sectors.size:
+            blocked |= ~(self._faces(start, axis) & self._faces(end, -axis))
+        near = self.obstacles(link)
+        if any(map(len, near[1:])):
+            rows, first, last = headroom_stretches(starts, ends)
+            blocked[rows] |= under_roof(near.start_roofs, first) | under_roof(near.end_roofs, last)
+            left = ~blocked[rows]
+            blocked[rows[left]] = crosses_wall(near.headroom_walls, first[left], last[left])
+        if len(near.walls):
+            left = ~blocked
+            blocked[left] = crosses_wall(near.walls, starts[left], ends[left])
+        return np.asarray(blocked)
+
+    def each_blocked(self, link: Ints, start: Ints, end: Ints) -> Bools:
+        """`blocked`, for placements of many links."""
+        blocked = np.zeros(len(link), dtype=bool)
+        for _, rows in groups(link * (not self._alike)):
+            blocked[rows] = self.blocked(int(link[rows[0]]), start[rows], end[rows])
+        return blocked
+
+    def partners(self, terminal: int) -> tuple[Ints, Ints]:
+        """Mounts from which the terminal can serve its link, and a far mount that works for each.
+
+        Only a sample of far mounts is tried, so a mount that is left out may still serve: it proves nothing.
+        """
+        link, end = divmod(terminal, 2)
+        if (key := (self.key(link), end)) not in self._partners:
+            own, far = (self._terminals.mounts(each) for each in (terminal, terminal ^ 1))
+            far = np.random.default_rng(0).permutation(far[~self.buried[far]])[:_FAR_TRIES]
+            partner = np.full(len(own), -1)
+            for at in range(0, len(far), _FAR_AT_ONCE):
+                unsure, tried = np.flatnonzero(partner < 0), far[at : at + _FAR_AT_ONCE]
+                unsure, tried = unsure.repeat(len(tried)), np.tile(tried, len(unsure))
+                clear = ~self.blocked(link, *((tried, own[unsure]) if end else (own[unsure], tried)))
+                partner[unsure[clear]] = tried[clear]
+            self._partners[key] = own[partner >= 0], partner[partner >= 0]
+        return self._partners[key]
+
+    def _regions(self, link: int) -> tuple[Hashable, Hashable]:
+        return self._terminals.region(2 * link), self._terminals.region(2 * link + 1)
+
+    def _faces(self, mount: Ints, axis: Floats) -> Bools:
+        east, north, cosine = self.sectors[mount].T
+        ahead_m = east * axis[:, 0] + north * axis[:, 1]
+        return np.asarray((ahead_m >= cosine * np.hypot(axis[:, 0], axis[:, 1])).any(axis=0))
+
+
+def _sectors(problem: Problem, terminals: Terminals, count: int) -> Floats:
+    """Pins and today's positions lie past the sites' mounts, and may face any way."""
+    names = (name for link in problem.links for name in (link.from_, link.to))
+    rows, sectors = [], []
+    for site, name in dict(zip(terminals.site.tolist(), names, strict=True)).items():
+        first, after = terminals.site_start[[site, site + 1]]
+        if name and after > first and (found := site_sectors(problem, name)) is not None:
+            places = np.concatenate([mount_points(problem, mount) for mount in problem.sites[name].mounts])
+            rows.append(first + distinct_rows(places))
+            sectors.append(found)
+    if not rows:
+        return np.empty((count, 0, 3))
+    order = np.argsort(np.concatenate(rows), kind="stable")
+    mount, (bearing, within) = np.concatenate(rows)[order], np.concatenate(sectors)[order].T
+    # Mounts that share a place each add a sector to it.
+    rank = np.arange(len(mount)) - np.searchsorted(mount, mount)
+    within = within + FACING_TOLERANCE_RAD / 2
+    table = np.zeros((count, rank.max() + 1, 3))
+    table[:, 0, 2], table[:, 1:, 2] = _ALL_ROUND, _NOWHERE
+    cosine = np.where(within < np.pi, np.cos(within), _ALL_ROUND)
+    table[mount, rank] = np.column_stack([np.sin(bearing), np.cos(bearing), cosine])
+    return table

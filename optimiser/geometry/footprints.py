@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ Corners = Sequence[Sequence[float]] | Floats
 _MITRE_LIMIT = 1.5
 _ROUNDING_M = 1e-8
 _SPECK_M2 = 1e-8
+# A mount this near a corner of its roof stands on both edges.
+_AT_CORNER_M = 1e-3
 
 
 def footprint(outline: Corners, holes: Sequence[Corners] = ()) -> Geometry:
@@ -30,6 +33,26 @@ def footprint(outline: Corners, holes: Sequence[Corners] = ()) -> Geometry:
     if drawn.is_valid:
         return drawn
     return shapely.difference(_enclosed(outline), shapely.union_all([_enclosed(hole) for hole in holes]))
+
+
+def as_drawn(outlines: Sequence[Corners], holes: Sequence[Sequence[Corners]]) -> Geometries:
+    """Many footprints at once. They may cross themselves until they are `mended`."""
+    corners = np.fromiter(chain.from_iterable(chain.from_iterable(outlines)), dtype=float).reshape(-1, 2)
+    outline = np.arange(len(outlines)).repeat([len(each) for each in outlines])
+    shapes = np.asarray(shapely.polygons(shapely.linearrings(corners, indices=outline)), dtype=object)
+    for index, inner in enumerate(holes):
+        if inner:
+            shapes[index] = shapely.Polygon(outlines[index], inner)
+    return shapes
+
+
+def mended(shapes: Geometries) -> Geometries:
+    """The areas that the shapes enclose."""
+    result = shapes.copy()
+    for index in np.flatnonzero(~shapely.is_valid(shapes)):
+        outline, *holes = (shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(shapes[index]))
+        result[index] = footprint(outline, holes)
+    return result
 
 
 def _enclosed(ring: Corners) -> Geometry:
@@ -94,6 +117,22 @@ def points_round(ring: Geometry, step_m: float) -> Floats:
     reached = np.append(0, np.hypot(*np.diff(corners, axis=0).T).cumsum())
     wanted = np.arange(steps_round(ring, step_m)) * step_m
     return np.column_stack([np.interp(wanted, reached, coordinate) for coordinate in corners.T])
+
+
+def outward_round(ring: Geometry, step_m: float) -> Floats:
+    """For each of `points_round`, the directions that leave the roof: a bearing, and the angle either side.
+
+    The roof lies to the right of the line, as `set_back_rings` draws it. Angles are in radians.
+    """
+    east, north = np.diff(shapely.get_coordinates(shapely.remove_repeated_points(ring)), axis=0).T
+    reached = np.hypot(east, north).cumsum()
+    wanted = np.arange(steps_round(ring, step_m)) * step_m
+    before, after = (
+        np.arctan2(east, north)[np.searchsorted(reached[:-1], (wanted + side * _AT_CORNER_M) % reached[-1])]
+        for side in (-1, 1)
+    )
+    turn = (after - before + math.pi) % (2 * math.pi) - math.pi
+    return np.column_stack([before + (turn - math.pi) / 2, (math.pi + turn) / 2])
 
 
 def outside(points: Floats, zones: Sequence[Corners]) -> Floats:

@@ -40,3 +40,9 @@ def to_lat_lon(origin: LatLon, east_north: Floats) -> Floats:
     azimuth_deg, length_m = np.degrees(np.arctan2(east, north)).tolist(), np.hypot(east, north).tolist()
     lon, lat, _ = _earth().fwd([origin[1]] * len(east), [origin[0]] * len(east), azimuth_deg, length_m)
     return np.column_stack([lat, lon])
+
+
+def true_north(origin: LatLon, east_north: Floats) -> Floats:
+    """The bearing of true north at each point, in radians clockwise from the local grid's north."""
+    step = to_lat_lon(origin, east_north + np.array([0, 1.0]))
+    return -np.radians(geodesics(to_lat_lon(origin, east_north), step)[0])

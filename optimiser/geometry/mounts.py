@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optimiser.arrays import Floats
+from optimiser.arrays import Floats, Ints
 
 # A rail a whole number of steps long keeps its last mount, whatever floating point makes of the length.
 _SLACK_M = 1e-6
+_DECIMALS = 9
 
 
 def rail_count(length_m: float, step_m: float) -> int:
@@ -34,6 +35,11 @@ def ring_points(centre: Sequence[float], radius_m: float, step_m: float) -> Floa
     return np.asarray(np.add(centre, radius_m * np.column_stack([np.cos(turn), np.sin(turn), 0 * turn])))
 
 
+def ring_bearings(radius_m: float, step_m: float) -> Floats:
+    """Straight out from each of `ring_points`, in radians clockwise from north."""
+    return math.pi / 2 - np.linspace(0, 2 * math.pi, ring_count(radius_m, step_m), endpoint=False)
+
+
 def at_heights(points: Floats, heights_m: Sequence[float]) -> Floats:
     """The points again at each height above them."""
     return np.concatenate([points + np.array([0, 0, height]) for height in heights_m])
@@ -41,6 +47,12 @@ def at_heights(points: Floats, heights_m: Sequence[float]) -> Floats:
 
 def distinct(points: Floats) -> Floats:
     """The points in their order, without repeats, and rounded to a nanometre so that plans print cleanly."""
-    rounded = points.round(9) + 0.0
+    rounded = points.round(_DECIMALS) + 0.0
     _, first = np.unique(rounded, axis=0, return_index=True)
     return rounded[np.sort(first)]
+
+
+def distinct_rows(points: Floats) -> Ints:
+    """The row of `distinct(points)` that each point becomes."""
+    _, first, which = np.unique(points.round(_DECIMALS) + 0.0, axis=0, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[which.ravel()]

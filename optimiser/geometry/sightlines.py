@@ -1,19 +1,62 @@
-"""Whether lines of sight pass through walls: the fast test, on plain arrays."""
+"""Whether lines of sight pass through walls or under roofs: the search's tests, on plain arrays."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from optimiser.arrays import Bools, Floats
+from optimiser.arrays import Bools, Floats, Ints
 
-_PAIRS_AT_ONCE = 1 << 18
+# A line is blocked once it is this far into a solid, so that a terminal may touch a roof or a wall.
+TOUCH_M = 1e-6
+# The search keeps this much further out than the checker, so rounding never fails a plan that it passed.
+GUARD_M = TOUCH_M / 2
+# A beam needs no headroom this near its ends, in plan: it has to come down to its terminals.
+HEADROOM_FROM_M = 2.0
+# The checker forgives a terminal this much outside its facing, and the search half of it.
+FACING_TOLERANCE_RAD = 1e-6
+
+_PAIRS_AT_ONCE = 1 << 16
+# The likeliest walls come first, and lines that they stop are not tried on the rest.
+_WALLS_AT_ONCE = 32
 
 
 def crosses_wall(walls: Floats, starts: Floats, ends: Floats) -> Bools:
     """Whether each line meets one of the walls (rows x1, y1, x2, y2, top) below its top."""
     crossed = np.zeros(len(starts), dtype=bool)
-    rows = max(1, _PAIRS_AT_ONCE // max(1, len(walls)))
-    for row in range(0, len(starts), rows):
-        crossed[row : row + rows] = _meetings(walls, starts[row : row + rows], ends[row : row + rows]).any(1)
+    for batch in _batches(len(starts), min(len(walls), _WALLS_AT_ONCE)):
+        rows = np.arange(len(starts))[batch]
+        at_once = max(_WALLS_AT_ONCE, _PAIRS_AT_ONCE // len(rows))
+        for wall in range(0, len(walls), at_once):
+            crossed[rows] = _meetings(walls[wall : wall + at_once], starts[rows], ends[rows]).any(axis=1)
+            rows = rows[~crossed[rows]]
     return crossed
+
+
+def under_roof(edges: Floats, points: Floats) -> Bools:
+    """Whether each point is under a roof, given all the edges of each roof, anticlockwise, as walls."""
+    x1, y1, x2, y2, top = edges.T
+    under = np.zeros(len(points), dtype=bool)
+    for batch in _batches(len(points), len(edges)):
+        x, y, z = points[batch].T[..., None]
+        left = (x2 - x1) * (y - y1) > (y2 - y1) * (x - x1)
+        # The winding number, which is right even where roofs overlap.
+        passes = ((y1 <= y) != (y2 <= y)) & (z < top) & (left == (y2 > y1))
+        under[batch] = passes @ np.sign(y2 - y1) != 0
+    return under
+
+
+def headroom_stretches(starts: Floats, ends: Floats) -> tuple[Ints, Floats, Floats]:
+    """The lines that are long enough to need headroom, and where each starts and ends to need it."""
+    axis = ends - starts
+    level_m = np.hypot(axis[:, 0], axis[:, 1])
+    rows = np.flatnonzero(level_m > 2 * HEADROOM_FROM_M)
+    exempt = axis[rows] * (HEADROOM_FROM_M / level_m[rows, None])
+    return rows, starts[rows] + exempt, ends[rows] - exempt
+
+
+def _batches(count: int, partners: int) -> Iterator[slice]:
+    rows = max(1, _PAIRS_AT_ONCE // max(1, partners))
+    return (slice(row, row + rows) for row in range(0, count if partners else 0, rows))
 
 
 def _meetings(walls: Floats, starts: Floats, ends: Floats) -> Bools:

@@ -1,8 +1,8 @@
 """A problem's map as geometry: roof mounts, the skyline, and where things are on the globe."""
 
 from collections import defaultdict, deque
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Hashable, Sequence
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,8 +15,12 @@ from optimiser.model.definition import ProblemDefinition
 from optimiser.model.places import Building, Roof
 
 if TYPE_CHECKING:
-    from optimiser.geometry.footprints import Geometry
+    from optimiser.geometry.footprints import Geometries, Geometry
     from optimiser.geometry.skyline import Skyline
+
+
+# A search over the mounting error tries many margins; the newest and the problem's own are enough.
+_SKYLINES_KEPT = 6
 
 
 class _Town:
@@ -24,10 +28,40 @@ class _Town:
 
     def __init__(self, buildings: tuple[Building, ...]) -> None:
         self.buildings = buildings
-        self.skylines: dict[float, Skyline] = {}
-        self.parts: dict[str | None, tuple[Building, ...]] = defaultdict(tuple)
-        for building in buildings:
-            self.parts[building.id] += (building,)
+        self._skylines: dict[Hashable, Skyline] = {}
+
+    @cached_property
+    def parts(self) -> dict[str | None, tuple[Building, ...]]:
+        parts: dict[str | None, tuple[Building, ...]] = defaultdict(tuple)
+        for building in self.buildings:
+            parts[building.id] += (building,)
+        return parts
+
+    @cached_property
+    def _shapes(self) -> "Geometries":
+        return _shapes_of(self.buildings)
+
+    def skyline(self, margin_m: float, raised_m: float = 0, others: tuple[Building, ...] = ()) -> "Skyline":
+        from optimiser.geometry.skyline import Skyline
+
+        key = margin_m, raised_m, others
+        if (found := self._skylines.get(key)) is None:
+            if len(self._skylines) >= _SKYLINES_KEPT:
+                self._skylines.popitem()
+            buildings = self.buildings + others
+            found = self._skylines[key] = Skyline(
+                [building.id for building in buildings],
+                np.concatenate([self._shapes, _shapes_of(others)]),
+                [building.ground_m + building.height_m + raised_m for building in buildings],
+                margin_m,
+            )
+        return found
+
+
+def _shapes_of(buildings: tuple[Building, ...]) -> "Geometries":
+    from optimiser.geometry.footprints import as_drawn
+
+    return as_drawn([building.outline for building in buildings], [building.holes for building in buildings])
 
 
 _recent_towns: deque[_Town] = deque(maxlen=4)
@@ -44,35 +78,60 @@ def _town(problem: ProblemDefinition) -> _Town:
     return town
 
 
-def skyline(problem: ProblemDefinition) -> "Skyline":
-    """The buildings, grown by the clearance and by the mounting error."""
-    from optimiser.geometry.footprints import footprint
-    from optimiser.geometry.skyline import Skyline
+def sight_margin_m(problem: ProblemDefinition) -> float:
+    """The room that a line of sight keeps from what could block it."""
+    return problem.clearance_m + problem.mounting_error_m
 
-    town, margin_m = _town(problem), problem.clearance_m + problem.mounting_error_m
-    if margin_m not in town.skylines:
-        # A search over the mounting error tries many margins; the newest and the problem's own are enough.
-        if len(town.skylines) > 1:
-            town.skylines.popitem()
-        town.skylines[margin_m] = Skyline(
-            [building.id for building in town.buildings],
-            [footprint(building.outline, building.holes) for building in town.buildings],
-            [building.ground_m + building.height_m for building in town.buildings],
-            margin_m,
-        )
-    return town.skylines[margin_m]
+
+def skyline(problem: ProblemDefinition, margin_m: float | None = None) -> "Skyline":
+    """The buildings, grown by the clearance and the mounting error unless another margin is given."""
+    return _town(problem).skyline(sight_margin_m(problem) if margin_m is None else margin_m)
+
+
+def outline_roofs(problem: ProblemDefinition) -> tuple[Building, ...]:
+    """The roofs that sites draw for themselves. They block nothing, but people walk on them too."""
+    drawn = (
+        Building.model_construct(id=f"site {name}", outline=roof.outline, height_m=0, ground_m=roof.z_m or 0)
+        for name, site in problem.sites.items()
+        for mount in site.mounts
+        if (roof := mount.roof) and roof.outline
+    )
+    return tuple(dict.fromkeys(drawn))
+
+
+def headroom_skyline(problem: ProblemDefinition) -> "Skyline | None":
+    """Every roof, raised by the headroom and grown by the mounting error. None if there is no such rule."""
+    roofs = outline_roofs(problem) if problem.headroom_m else ()
+    if not (roofs or (problem.headroom_m and problem.buildings)):
+        return None
+    return _town(problem).skyline(problem.mounting_error_m, problem.headroom_m, roofs)
 
 
 def roof_points(problem: ProblemDefinition, roof: Roof) -> Floats:
     """Every place that a roof offers. The array is shared, and cannot be written to."""
-    return _roof_points(roof, _town(problem).parts[roof.building])
+    return _roof_points(roof, _parts(problem, roof))
+
+
+def roof_outward(problem: ProblemDefinition, roof: Roof) -> Floats:
+    """For each of `roof_points`, the bearing straight out and the angle either side, in radians."""
+    from optimiser.geometry.footprints import outside, outward_round, points_round
+
+    edge = [
+        np.hstack([points_round(ring, roof.step_m), outward_round(ring, roof.step_m)])
+        for ring, _ in _roof_rings(roof, _parts(problem, roof))
+    ]
+    return np.tile(outside(np.concatenate(edge), roof.keep_out)[:, 2:], (len(roof.heights_m), 1))
+
+
+def _parts(problem: ProblemDefinition, roof: Roof) -> tuple[Building, ...]:
+    return () if roof.building is None else _town(problem).parts[roof.building]
 
 
 def roof_count(problem: ProblemDefinition, roof: Roof) -> int:
     """How many places a roof has before its keep-out zones, found without making them."""
     from optimiser.geometry.footprints import steps_round
 
-    rings = _roof_rings(roof, _town(problem).parts[roof.building])
+    rings = _roof_rings(roof, _parts(problem, roof))
     return len(roof.heights_m) * sum(steps_round(ring, roof.step_m) for ring, _ in rings)
 
 
