@@ -10,6 +10,7 @@ from optimiser.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from optimiser.checker.judge import check
+    from optimiser.checker.sunlight import sun
     from optimiser.conflicts.graph import conflict_graph
     from optimiser.errors import Fault, InputError
     from optimiser.model.plan import Objective, Placement, Plan
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from optimiser.results.changes import Change
     from optimiser.results.explanation import Clash, Explanation, Remedy
     from optimiser.results.result import Result
+    from optimiser.results.sunlight import SunEvent, Sunlight
     from optimiser.results.verdict import Interferer, Receiver, Verdict, Violation
 
 # Loaded on first use, so that `--help` and quick queries do not pay for the solver.
@@ -49,6 +51,8 @@ _HOMES = {
     "Remedy": "results.explanation",
     "Result": "results.result",
     "Separation": "queries.separation",
+    "SunEvent": "results.sunlight",
+    "Sunlight": "results.sunlight",
     "Sweep": "queries.sweep",
     "Tolerance": "queries.tolerance",
     "Tradeoff": "queries.tradeoff",
@@ -65,6 +69,7 @@ _HOMES = {
     "report": "output.report.page",
     "separation": "queries.separation",
     "solve": "queries.solve",
+    "sun": "checker.sunlight",
     "sweep": "queries.sweep",
     "tolerance": "queries.tolerance",
     "tradeoff": "queries.tradeoff",
@@ -87,6 +92,8 @@ __all__ = [
     "Remedy",
     "Result",
     "Separation",
+    "SunEvent",
+    "Sunlight",
     "Sweep",
     "Tolerance",
     "Tradeoff",
@@ -103,6 +110,7 @@ __all__ = [
     "report",
     "separation",
     "solve",
+    "sun",
     "sweep",
     "tolerance",
     "tradeoff",

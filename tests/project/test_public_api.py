@@ -26,6 +26,7 @@ FUNCTIONS = {
     "capacity": "problem * from_site=None to_site=None equipment=None duplex=True attenuation_db=None"
     " time_limit=30.0 seed=0 workers=None",
     "tradeoff": "problem * objective='separation' max_channels=None time_limit=30.0 seed=0 workers=None",
+    "sun": "problem plan=None * year=None",
     "report": "problem plan path",
     "export": "problem plan path",
     "figure": "problem plan=None kind='corridor' * site=None link=None path=None",
@@ -58,6 +59,8 @@ ATTRIBUTES = {
     " to_dict",
     "Capacity": "status count upper_bound added problem plan warnings interrupted to_dict",
     "Tradeoff": "objective points problem warnings interrupted to_dict",
+    "Sunlight": "year events to_dict",
+    "SunEvent": "link direction start end to_dict",
     "Fault": "message cure file line key",
     "InputError": "args",
 }
@@ -83,6 +86,7 @@ FLAGS = {
     "capacity": "--from --to --equipment --duplex --one-way --attenuation-db --output -o --time-limit"
     " --seed --workers --json",
     "tradeoff": "--objective --max-channels --plans --time-limit --seed --workers --json",
+    "sun": "--plan --year --json --all",
     "example": "--output -o --force --json",
     "schema": "--output -o",
 }
