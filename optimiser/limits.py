@@ -6,10 +6,15 @@ MAX_FILE_BYTES = 64 * MEGABYTE
 # A result lists every receiver's interferers, so it is far larger than its problem.
 MAX_PLAN_BYTES = 200 * MEGABYTE
 # All parts of one KMZ or XLSX file together.
-MAX_UNPACKED_BYTES = 100 * MEGABYTE
+MAX_UNPACKED_BYTES = 200 * MEGABYTE
+# A GeoJSON or KML map, which is parsed whole: room for MAX_BUILDINGS of about twenty corners.
+MAX_MAP_BYTES = 200 * MEGABYTE
+MAX_MAP_VALUES = 15_000_000
+# A zipped Shapefile or GeoPackage, which is unpacked to disk.
+MAX_MAP_ARCHIVE_BYTES = 2_000 * MEGABYTE
 
 MAX_NESTING = 32
-MAX_VALUES = 3_000_000
+MAX_VALUES = 5_000_000
 # With the parts of a result that are checked for syntax but not kept.
 MAX_PLAN_VALUES = 12_000_000
 MAX_ALIASED_VALUES = 1_000_000
@@ -24,7 +29,7 @@ MAX_BUILDINGS = 200_000
 # Room for several mounts on each site of the largest problem.
 MAX_TABLE_ROWS = 4 * MAX_SITES
 MAX_TABLE_COLUMNS = 500
-MAX_KML_ELEMENTS = 1_500_000
+MAX_KML_ELEMENTS = 3_000_000
 # All terrain files together. Each cell takes 4 bytes of memory.
 MAX_TERRAIN_CELLS = 400_000_000
 MAX_TERRAIN_FILES = 1_000

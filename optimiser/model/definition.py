@@ -11,7 +11,7 @@ from pydantic import (
 
 from optimiser import limits
 from optimiser.model.equipment import Channel, Equipment, Loss
-from optimiser.model.fields.base import ChannelChoice, Frozen, FrozenDict, Name, Named, Position
+from optimiser.model.fields.base import ChannelChoice, Frozen, FrozenDict, Name, Named, Outline, Position
 from optimiser.model.fields.faults import refusal
 from optimiser.model.fields.values import Range, at_least, at_most, listed, one_of, read_title, read_version
 from optimiser.model.places import Building, Origin
@@ -90,6 +90,8 @@ class ProblemDefinition(Frozen):
     allow_crossing: bool = True
     origin: Origin | None = None
     buildings: Annotated[tuple[Building, ...], at_most(limits.MAX_BUILDINGS, "buildings")] = ()
+    # Where `buildings` is known to be complete, if a map was read in part. Every link must stay inside.
+    mapped_area: tuple[Outline, ...] | None = None
     channels: Annotated[Named[Channel], at_least(1, "channel"), at_most(limits.MAX_CHANNELS, "channels")]
     equipment: Annotated[
         Named[Equipment], at_least(1, "kind of equipment"), at_most(limits.MAX_EQUIPMENT, "kinds")

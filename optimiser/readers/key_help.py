@@ -17,6 +17,7 @@ KEY_HELP = {
         "allow_crossing": "False keeps links between the same two sites from crossing.",
         "origin": "The latitude and longitude where east and north are zero.",
         "buildings": "A GeoJSON, KML or KMZ file, or a list. Buildings block lines of sight.",
+        "mapped_area": "Where the buildings are known, if a large map was read in part. Set by the reader.",
         "obstacles": "What the map lacks, such as a lift shaft or a crane.",
         "channels": "Wavelength ranges by name, or a CWDM or DWDM grid.",
         "equipment": "Kinds of terminal by name, or a library file.",
