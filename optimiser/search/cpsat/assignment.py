@@ -10,11 +10,12 @@ from optimiser.conflicts.candidates import Candidates, CandidateSpace
 from optimiser.conflicts.pairs import Interactions
 from optimiser.geometry.room import ROOM_TOLERANCE_M
 from optimiser.model.definition import ObjectiveName
-from optimiser.search.cpsat.solver import hold_caps, whole_metres
+from optimiser.search.cpsat.solver import MOST_SUM, hold_caps, whole_length
 from optimiser.search.state.rules import Rules
 
-# Shares are rounded down, so what the model rules out is truly out. Its plans are judged again in full.
-_LIMIT = 10**9
+# A receiver's limit in whole numbers, or fewer if its sum would else be out of range. Shares are rounded
+# down, so what the model rules out is truly out. Its plans are judged again in full.
+_FINEST_LIMIT = 10**8
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class Assignment:
             self._never_with(candidate, others[pairs])
         if self._space.cumulative:
             sources = np.column_stack([table.second, table.second, table.first, table.first])
-            counted = ~excluded[:, None] & (shares * _LIMIT >= 1)
+            counted = ~excluded[:, None] & (shares * _FINEST_LIMIT >= 1)
             self._add_up(_Terms(rows[counted], sources[counted], shares[counted]), room)
 
     def _never_with(self, candidate: int, others: Ints) -> None:
@@ -106,13 +107,14 @@ class Assignment:
         np.maximum.at(worst, inverse, terms.share)
         row, owner = np.divmod(keys, len(self._choices))
         at_risk: Bools = (np.bincount(row, worst * self._copies[owner], len(room)) > room)[terms.row]
-        sources, weights = terms.source[at_risk], (terms.share[at_risk] * _LIMIT).astype(np.int64)
+        sources, shares = terms.source[at_risk], terms.share[at_risk]
         for receiver, rows in groups(terms.row[at_risk]):
+            limit = min(_FINEST_LIMIT, MOST_SUM // (shares[rows].sum() + 1))
             constraint = self.model.proto.constraints.add()
             constraint.enforcement_literal.append(receiver // 2)
             constraint.linear.vars.extend(sources[rows].tolist())
-            constraint.linear.coeffs.extend(weights[rows].tolist())
-            constraint.linear.domain.extend([0, int(room[receiver] * _LIMIT)])
+            constraint.linear.coeffs.extend((shares[rows] * limit).astype(np.int64).tolist())
+            constraint.linear.domain.extend([0, int(room[receiver] * limit)])
 
     def _measure_spreads(self, wanted: bool, sites: Ints | None) -> None:
         space, count = self._space, len(self._all)
@@ -125,6 +127,7 @@ class Assignment:
             self._copies[self._owner] > 1, -1, 2 * self._all.link + np.arange(2)[:, None]
         ).ravel()
         spreads: list[cp_model.LinearExprT] = [0]
+        terms = int(np.count_nonzero(crowd > 1))
         for index, rows in groups(site):
             if index < 0 or crowd[index] < 2 or (sites is not None and index not in sites):
                 continue
@@ -133,9 +136,9 @@ class Assignment:
             taken = [self._taken(each % count, solid) for each in users]
             if wanted:
                 sole = np.array([-1 if np.ptp(terminal[each]) else terminal[each[0]] for each in users])
-                spreads.append(self._spread(space.points[np.unique(mount[rows])], taken, sole))
+                spreads.append(self._spread(space.points[np.unique(mount[rows])], taken, sole, terms))
         if wanted:
-            widest = self.model.new_int_var(0, 1 << 50, "")
+            widest = self.model.new_int_var(0, int(whole_length(np.inf, terms + 1)), "")
             self.model.add_max_equality(widest, spreads)
             self.values["separation"], self.values["max_separation"] = (
                 cp_model.LinearExpr.sum(spreads),
@@ -151,14 +154,16 @@ class Assignment:
             self._never_with(-1 - taken.index, users)
         return taken
 
-    def _spread(self, points: Floats, taken: list[cp_model.IntVar], sole: Ints) -> cp_model.IntVar:
+    def _spread(
+        self, points: Floats, taken: list[cp_model.IntVar], sole: Ints, terms: int
+    ) -> cp_model.IntVar:
         """`sole` is the one terminal that can take each point, or −1. It never takes two of them."""
         later = [
             at + 1 + np.flatnonzero((sole[at + 1 :] != terminal) | (terminal < 0))
             for at, terminal in enumerate(sole.tolist())
         ]
         one, other = np.arange(len(points)).repeat(list(map(len, later))), np.concatenate(later)
-        lengths = whole_metres(norm(points[one] - points[other]))
+        lengths = whole_length(norm(points[one] - points[other]), terms + 1)
         spread = self.model.new_int_var_from_domain(
             cp_model.Domain.from_values([0, *np.unique(lengths).tolist()]), ""
         )

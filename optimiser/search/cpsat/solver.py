@@ -1,8 +1,13 @@
-"""Runs CP-SAT on the search's clock, and holds objectives in whole numbers."""
+"""The one place that runs CP-SAT, on the search's clock. It also holds objectives in whole numbers.
+
+Presolve in OR-Tools 9.15 can call a feasible model infeasible (its issues 5293 and 5274), in one case
+because it adds coefficients in 32 bits. So no claim comes from a presolved model, and no model is solved
+whose sums could leave 32 bits.
+"""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +18,9 @@ from optimiser.model.definition import ObjectiveName
 from optimiser.search.state.clock import Clock
 from optimiser.search.state.rules import Rules
 
-METRE = 10**7
+METRE = 10**6
+# The most that the terms of one linear constraint may add up to, whatever their signs.
+MOST_SUM = 2**31 - 1
 _USUAL = {
     "num_workers": 1,
     # Left alone, CP-SAT would swallow Ctrl-C.
@@ -23,13 +30,20 @@ _USUAL = {
     "symmetry_level": 0,
     "cp_model_probing_level": 0,
     "max_presolve_iterations": 1,
+    # This turns off the step of presolve that overflows.
+    "presolve_inclusion_work_limit": 0,
 }
+# In units: a length that falls short of a whole number by less does so only through floating point.
+_FLOAT_SLACK = 1e-4
+# Under a work limit, what starting the solver and loading each constraint count for, in seconds.
+_START_SECONDS, _CONSTRAINT_SECONDS = 2e-3, 1e-5
 Values = Mapping[ObjectiveName, cp_model.LinearExprT]
 
 
-def whole_metres(length_m: Floats) -> Ints:
-    """Rounded down, as proofs need, but not for a shortfall that is only floating point."""
-    return np.asarray(np.floor(length_m * METRE + 1e-4), dtype=np.int64)
+def whole_length(length_m: Floats | float, terms: int) -> Ints:
+    """In the models' unit, and never too long, as proofs need. A sum of `terms` of them stays in range."""
+    units = np.floor(np.multiply(length_m, METRE) + _FLOAT_SLACK)
+    return np.asarray(np.clip(units, 0, MOST_SUM // max(terms, 1)), dtype=np.int64)
 
 
 def _unit(name: ObjectiveName) -> int:
@@ -54,7 +68,7 @@ def hold_between(
 
 @dataclass(frozen=True)
 class Answer:
-    """`done` means proven: best, or that there is no solution. `bound` is set by `minimise`."""
+    """`done` means proven: best, or that there is no solution. `bound` is proven too."""
 
     solver: cp_model.CpSolver
     found: bool
@@ -71,21 +85,48 @@ def run(
     clock: Clock,
     seconds: float,
     callback: cp_model.CpSolverSolutionCallback | None = None,
+    presolve: bool = False,
     **parameters: Any,
 ) -> Answer:
-    """Solve on one core: the search spreads its own work over the others."""
+    """Solve on one core: the search spreads its own work over the others.
+
+    With `presolve` the answer may hold a solution, but proves nothing. An oversized model gets no answer.
+    """
     clock.checkpoint()
     solver = cp_model.CpSolver()
+    clock.charge(_START_SECONDS + _CONSTRAINT_SECONDS * len(model.proto.constraints))
+    if largest_sum(model) > MOST_SUM:
+        return Answer(solver, found=False, done=False)
     limit = "max_deterministic_time" if clock.reproducible else "max_time_in_seconds"
     for name, value in {**_USUAL, limit: max(min(seconds, clock.left()), 1e-3), **parameters}.items():
         setattr(solver.parameters, name, value)
+    solver.parameters.cp_model_presolve = presolve
     with clock.stopped_by(solver.stop_search):
         status = solver.solve(model, callback)
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT refused a model: {model.validate()}")
-    clock.charge(2e-3 + solver.deterministic_time + 1e-5 * len(model.proto.constraints))
+    clock.charge(solver.deterministic_time)
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return Answer(solver, found, status in (cp_model.OPTIMAL, cp_model.INFEASIBLE))
+    if presolve:
+        return Answer(solver, found, done=False)
+    done = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+    return Answer(solver, found, done, max(solver.best_objective_bound, 0))
+
+
+def largest_sum(model: cp_model.CpModel) -> int:
+    """The most that any variable, linear constraint or objective can reach, with every term positive."""
+    proto = model.proto
+    sizes = [max(map(abs, variable.domain)) for variable in proto.variables]
+    sums = [constraint.linear for constraint in proto.constraints if constraint.has_linear()]
+    objective = [proto.objective] if proto.has_objective() else []
+    totals = (
+        sum(
+            abs(weight) * sizes[max(index, ~index)]
+            for index, weight in zip(each.vars, each.coeffs, strict=True)
+        )
+        for each in (*sums, *objective)
+    )
+    return max([0, *sizes, *totals])
 
 
 def minimise(
@@ -101,10 +142,9 @@ def minimise(
     """Look only for solutions that beat `ceiling`. If there are none, the ceiling is the bound."""
     if ceiling < math.inf:
         # Rounding down takes at most a unit off each site's spread, so a tie stays excluded.
-        model.add(values[name] < math.floor(ceiling * _unit(name) + 1e-4) - sites * (name == "separation"))
+        model.add(
+            values[name] < math.floor(ceiling * _unit(name) + _FLOAT_SLACK) - sites * (name == "separation")
+        )
     model.minimize(values[name])
     answer = run(model, clock, seconds, **parameters)
-    bound = (
-        ceiling if answer.refuted else min(max(answer.solver.best_objective_bound, 0) / _unit(name), ceiling)
-    )
-    return Answer(answer.solver, answer.found, answer.done, bound)
+    return replace(answer, bound=ceiling if answer.refuted else min(answer.bound / _unit(name), ceiling))

@@ -14,6 +14,8 @@ from optimiser.physics.penalty import share_limit
 
 # Keeps a plan safe when the checker adds the same shares in another order.
 _ROUNDING_SHARE = 1e-13
+# Models hold a spread in whole micrometres, rounded down. Half of this must cover that.
+SPREAD_TOLERANCE_M = 2.5e-6
 
 
 def tolerance(space: CandidateSpace, name: ObjectiveName, value: float) -> float:
@@ -22,7 +24,7 @@ def tolerance(space: CandidateSpace, name: ObjectiveName, value: float) -> float
         return 1e-9 + 1e-6 * value
     if name in ("channels", "moves"):
         return 0.5
-    return 1e-6 + (2e-7 * space.site_count if name == "separation" else 0)
+    return SPREAD_TOLERANCE_M * (max(space.site_count, 1) if name == "separation" else 1)
 
 
 class Rules:

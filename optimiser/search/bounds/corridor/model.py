@@ -4,6 +4,7 @@ Slots are sorted along end 0, which removes the links' symmetry. Every helper va
 shape, so that listing all solutions lists each shape once.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import combinations, pairwise, product
@@ -15,9 +16,15 @@ from optimiser.arrays import Bools, Ints
 from optimiser.model.definition import ObjectiveName
 from optimiser.search.bounds.corridor.bundle import Bundle
 from optimiser.search.bounds.pair_tables import LIMIT, PairTable, Variant
-from optimiser.search.cpsat.solver import METRE, hold_caps, whole_metres
+from optimiser.search.cpsat.solver import METRE, hold_caps, whole_length
 
 _Literal = cp_model.LiteralT
+# No sum holds more lengths than this: two positions along one rail and the other rail's spread.
+LENGTH_TERMS = 3
+# A lattice lets each mount be a little out of line.
+_LATTICE_SLACK_M = 1e-7
+# A floor is good only to the rounding of the model that proved it.
+FLOOR_SLACK_M = 2e-5
 
 
 @dataclass(frozen=True)
@@ -182,8 +189,7 @@ class CorridorModel:
     def _measure_spreads(self, floors_m: Mapping[int, float]) -> None:
         model, spreads = self.model, self.spreads
         for lattice, spans in zip(self._bundle.lattices, self._spans, strict=True):
-            # A little short, for the rounding that the lattice allows each mount.
-            lengths = np.maximum(whole_metres(lattice.least_m - 1e-7), 0)
+            lengths = whole_length(lattice.least_m - _LATTICE_SLACK_M, LENGTH_TERMS)
             by_gap = []
             for gap, each in spans.items():
                 widest = model.new_int_var(-1, lattice.mount.shape[1] - 1, "")
@@ -194,16 +200,24 @@ class CorridorModel:
                 model.new_int_var_from_domain(cp_model.Domain.from_values(np.unique(lengths).tolist()), "")
             )
             model.add_max_equality(spreads[-1], by_gap)
-        largest = model.new_int_var(0, 1 << 50, "")
+        longest = int(whole_length(np.inf, LENGTH_TERMS))
+        largest = model.new_int_var(0, longest, "")
         model.add_max_equality(largest, spreads)
         self.values["separation"], self.values["max_separation"] = sum(spreads), largest
-        # Any run of neighbouring slots is itself a smaller corridor, solved before this one.
+
+        def floor(links: int, less_m: float = 0.0) -> int:
+            # Held to the longest spread, so that it is still true where spreads are cut to that.
+            return int(whole_length(floors_m.get(links, 0) - less_m - FLOOR_SLACK_M, LENGTH_TERMS))
+
+        model.add(sum(spreads) >= floor(self._size))
         lattice = self._bundle.lattices[0]
+        step = math.ceil(lattice.step_m * METRE)
+        if step * lattice.mount.shape[1] > longest:
+            return
+        # Any run of neighbouring slots is itself a smaller corridor, solved before this one.
         for one, other in combinations(range(self._size), 2):
-            if floor_m := floors_m.get(other - one + 1):
-                width = (self._column[0][other] - self._column[0][one]) * int(np.ceil(lattice.step_m * METRE))
-                model.add(width + spreads[1] >= int((floor_m - lattice.most_m[0]) * METRE) - 20)
-        model.add(sum(spreads) >= int(floors_m.get(self._size, 0) * METRE) - 20)
+            if least := floor(other - one + 1, lattice.most_m[0]):
+                model.add((self._column[0][other] - self._column[0][one]) * step + spreads[1] >= least)
 
     def shape(self, value: Callable[[cp_model.IntVar], int]) -> Shape:
         """The shape in a solution."""

@@ -7,10 +7,10 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from optimiser.model.definition import ObjectiveName
-from optimiser.search.bounds.corridor.model import CorridorModel, Shape, SlotVariants
+from optimiser.search.bounds.corridor.model import FLOOR_SLACK_M, CorridorModel, Shape, SlotVariants
 from optimiser.search.bounds.corridor.placing import best_placing
 from optimiser.search.bounds.corridor.tiling import tiled_floor_m
-from optimiser.search.cpsat.solver import METRE, Values, hold_between, minimise, run
+from optimiser.search.cpsat.solver import Values, hold_between, minimise, run, whole_length
 from optimiser.search.state.rules import tolerance
 from optimiser.search.state.search_state import SearchState
 
@@ -95,11 +95,14 @@ class CorridorSequence:
             return True
         corridor = self._corridor()
         # A floor is the whole site's. Other terminals may be what sets it, so the bundle can be narrower.
-        spreads = [corridor.model.new_int_var(0, 1 << 50, "") for _ in sites]
-        for site, spread, own in zip(sites, spreads, corridor.spreads, strict=True):
-            corridor.model.add_max_equality(
-                spread, [own, int(state.lower_bounds.site_floor[site] * METRE) - 20]
-            )
+        model, terms = corridor.model, sum(sharers)
+        longest = int(whole_length(math.inf, terms))
+        floors = whole_length(state.lower_bounds.site_floor[sites] - FLOOR_SLACK_M, terms).tolist()
+        spreads = [model.new_int_var(floor, longest, "") for floor in floors]
+        for spread, own in zip(spreads, corridor.spreads, strict=True):
+            held = model.new_int_var(0, longest, "")
+            model.add_min_equality(held, [own, longest])
+            model.add(spread >= held)
         weighted: Values = {"separation": sharers[1] * spreads[0] + sharers[0] * spreads[1]}
         answer = minimise(corridor.model, weighted, 0, "separation", math.inf, state.clock, seconds)
         state.lower_bounds.add_cut(((sites[0], sharers[1]), (sites[1], sharers[0])), answer.bound)
