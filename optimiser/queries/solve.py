@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from optimiser.checker.judge import CHECK_S_PER_LINK, check, plan_of
-from optimiser.model.plan import Plan
+from optimiser.model.plan import Plan, about_origin
 from optimiser.model.problem import Problem, require_problem
-from optimiser.queries.support.arguments import effort, search_seed, worker_count
+from optimiser.queries.support.arguments import effort, number, search_seed, worker_count
 from optimiser.queries.support.interrupts import interrupts_held
 from optimiser.results.outcome import Outcome, Settings
 from optimiser.results.result import Result
@@ -35,17 +35,21 @@ def solve(
     start: Plan | Result | None = None,
     work_limit: float | None = None,
     on_progress: Callable[[Result], None] | None = None,
+    gap: float | None = None,
 ) -> Result:
     """Choose mounts and channels for every link. Any plan in the result has passed `check`.
 
     `time_limit` is in seconds. It is 30 by default, or none if `work_limit` is given: then the same seed
     gives the same plan. A unit of work is about a second of one core.
+    With neither limit, the search also ends once neither the plan nor its bound has moved for a while.
+    `gap` settles for a value within this share of its bound: 0.05 is 5 %.
     `objective` overrides the problem's, and `start` is a plan to go on from.
     `on_progress` gets the best result so far from time to time, and the last plan before this returns.
     Ctrl-C ends the search and returns its best, marked `interrupted`.
     """
     began = time.monotonic()
     require_problem(problem)
+    no_limit_given = time_limit is None and work_limit is None
     if work_limit is not None:
         work_limit = effort("work_limit", work_limit)
     if time_limit is not None:
@@ -61,8 +65,10 @@ def solve(
         work_limit=work_limit,
         seed=search_seed(seed),
         workers=worker_count(workers),
-        start=_start_plan(start),
+        start=_start_plan(problem, start),
         on_progress=gate.offer,
+        gap=None if gap is None else number("gap", gap, 0, 1),
+        stop_when_stalled=no_limit_given,
     )
     outcome = _search(problem, settings, gate)
     result = gate.finish(outcome)
@@ -71,12 +77,12 @@ def solve(
     return result
 
 
-def _start_plan(start: Plan | Result | None) -> Plan | None:
+def _start_plan(problem: Problem, start: Plan | Result | None) -> Plan | None:
     if isinstance(start, Result):
-        return plan_of(start.problem, start)
+        start = plan_of(start.problem, start)
     if not isinstance(start, Plan | None):
         raise TypeError(f"start must be a Plan or a Result, not {type(start).__name__}; see load_plan")
-    return start
+    return None if start is None else about_origin(start, problem.origin)
 
 
 def _search(problem: Problem, settings: Settings, gate: "_Gate") -> Outcome:
@@ -155,7 +161,10 @@ class _Gate:
     def _checked(self, outcome: Outcome) -> Result:
         problem, passed = self._problem, self._passed
         bare = Result(
-            problem=problem, status="unknown", warnings=problem.warnings, interrupted=outcome.interrupted
+            problem=problem,
+            status="unknown",
+            warnings=(*problem.warnings, *outcome.warnings),
+            interrupted=outcome.interrupted,
         )
         if outcome.plan is None:
             return dataclasses.replace(bare, status=outcome.status)
@@ -167,13 +176,13 @@ class _Gate:
                 "A plan from the search failed the independent check and was thrown away. "
                 f"This is a defect in fso-optimiser; please report it. {verdict.violations[0].message}"
             )
-            return dataclasses.replace(bare, warnings=(*problem.warnings, defect))
+            return dataclasses.replace(bare, warnings=(*bare.warnings, defect))
         self._passed = dataclasses.replace(
             bare,
             status=outcome.status,
-            plan=Plan(links, problem_hash=self._hash),
+            plan=Plan(links, problem_hash=self._hash, origin=problem.origin),
             objectives=outcome.objectives,
             verdict=verdict,
-            warnings=verdict.warnings,
+            warnings=(*verdict.warnings, *outcome.warnings),
         )
         return self._passed

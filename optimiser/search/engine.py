@@ -15,6 +15,7 @@ from optimiser.model.definition import ObjectiveName
 from optimiser.model.problem import Problem
 from optimiser.results.outcome import Outcome, Settings
 from optimiser.search.bounds.scheduler import ProofScheduler
+from optimiser.search.compiler.background import compiler
 from optimiser.search.heuristics.construction import first_layout
 from optimiser.search.heuristics.lns import AdaptiveLns
 from optimiser.search.heuristics.methods import Methods
@@ -24,15 +25,27 @@ from optimiser.search.state.clock import Clock, StoppedError
 from optimiser.search.state.lower_bounds import SUMS
 from optimiser.search.state.rules import Rules
 from optimiser.search.state.search_state import SearchState
+from optimiser.search.state.stopping import StoppingRule
 
 # An objective leaves this much of the effort to those after it, unless it is proven sooner.
 _LATER_SHARE = 0.08
-_POLL_SECONDS, _PROGRESS_SECONDS, _REMINDER_SECONDS, _WIND_DOWN_SECONDS = 0.02, 0.25, 0.75, 0.4
+# How often the caller's thread looks at the clock: too short for a user to notice.
+_POLL_SECONDS = 0.02
+# Progress is reported at most this often, and after this much longer even without news.
+_PROGRESS_SECONDS, _REMINDER_SECONDS = 0.25, 0.75
+# A listener that checks and saves each plan gets at most one part in this many of the time.
+_PROGRESS_SPACING = 5
+# No search stalls sooner, and a small problem is over by then without asking for the kernel.
+_FIRST_REVIEW_SECONDS = 2.0
+# How long workers get to stop before the answer is given without them, and again when Python exits.
+_WIND_DOWN_SECONDS, _EXIT_SECONDS = 0.4, 1.0
+# Booked for each turn of a worker, so that a work limit ends even a search that finds nothing to do.
+_TURN_SECONDS = 1e-4
 
 
 def search(problem: Problem, settings: Settings) -> Outcome:
     """The best plan and bounds that the effort allows. Ctrl-C ends it early, with what it has."""
-    run = _Search(problem, settings)
+    began, run = time.monotonic(), _Search(problem, settings)
     interrupted = False
     try:
         run.start()
@@ -43,7 +56,12 @@ def search(problem: Problem, settings: Settings) -> Outcome:
         run.stop()
     if run.errors:
         raise run.errors[0]
-    return replace(run.state.outcome() if run.state else Outcome("unknown"), interrupted=interrupted)
+    outcome = run.state.outcome() if run.state else Outcome("unknown")
+    warnings = outcome.warnings
+    if outcome.status in ("feasible", "unknown"):
+        warnings += compiler.warnings(since=began, waited=settings.work_limit is not None)
+    reason = "interrupted" if interrupted else run.state.stop_reason(outcome) if run.state else "limit"
+    return replace(outcome, interrupted=interrupted, warnings=warnings, stop_reason=reason)
 
 
 class _Search:
@@ -76,11 +94,14 @@ class _Search:
         return over
 
     def watch(self) -> None:
-        shown, due, cost = None, 0.0, 0.0
+        shown, due, cost, review_due = None, 0.0, 0.0, time.monotonic() + _FIRST_REVIEW_SECONDS
         deadline = self._settings.deadline
         while not self._over.wait(_POLL_SECONDS) and not self._clock.finished:
             self._clock.poll()
             now = time.monotonic()
+            if self._settings.stop_when_stalled and self.state is not None and now > review_due:
+                self._review(self.state)
+                review_due = now + _PROGRESS_SECONDS
             if self._settings.on_progress is None or self.state is None or now < due:
                 continue
             best, objectives = self.state.standing()
@@ -88,7 +109,14 @@ class _Search:
             if best is not None and news and (deadline is None or now + 2 * cost < deadline):
                 self._settings.on_progress(self.state.outcome())
                 shown, cost = objectives, time.monotonic() - now
-                due = time.monotonic() + max(_PROGRESS_SECONDS, 5 * cost)
+                due = time.monotonic() + max(_PROGRESS_SECONDS, _PROGRESS_SPACING * cost)
+
+    def _review(self, state: SearchState) -> None:
+        """Workers may all be deep in a long step when the search stalls."""
+        # The annealer is yet to have its turn while its kernel is being compiled.
+        if not (compiler.ready() or compiler.failed):
+            state.renew_patience()
+        state.review()
 
     def stop(self) -> None:
         """A worker deep in a library call is left to finish alone; it stops at its next checkpoint."""
@@ -99,7 +127,7 @@ class _Search:
             self._over.wait(_POLL_SECONDS)
         if not self._over.is_set():
             # Native code still running while Python shuts down can abort the process.
-            atexit.register(self._over.wait, 1.0)
+            atexit.register(self._over.wait, _EXIT_SECONDS)
 
     def _rng(self) -> np.random.Generator:
         return np.random.default_rng(self._seeds.spawn(1)[0])
@@ -111,7 +139,10 @@ class _Search:
         rules = Rules(
             space, {} if settings.max_channels is None else {"channels": settings.max_channels + 0.5}
         )
-        state = self.state = SearchState(layout, rules, settings.objectives, clock)
+        stopping = StoppingRule(settings.gap, settings.stop_when_stalled)
+        state = self.state = SearchState(
+            layout, rules, settings.objectives, clock, stopping, settings.without
+        )
         methods = Methods(space, clock)
         if state.best is None or not settings.objectives:
             self._stage(state, methods, 1.0, until_first_plan=True)
@@ -134,7 +165,7 @@ class _Search:
             try:
                 while not state.stage_is_done() and not (until_first_plan and state.best):
                     clock.checkpoint()
-                    clock.charge(1e-4)
+                    clock.charge(_TURN_SECONDS)
                     if scheduler.advance():
                         continue
                     if state.infeasibility > 0:

@@ -1,6 +1,6 @@
 import pytest
 
-from optimiser.search.bounds import scheduler as scheduler
+from optimiser.search.bounds import scheduler
 from optimiser.search.heuristics import methods
 
 
@@ -15,6 +15,6 @@ def kernel():
 @pytest.fixture
 def large_problem_path(kernel, monkeypatch):
     """Treat every problem as too large to solve whole, so that only relaxations can prove anything."""
-    monkeypatch.setattr(scheduler, "solve_parts", lambda state: iter(()))
-    monkeypatch.setattr(scheduler, "solve_subsets", lambda state, rng: iter(()))
+    relaxations = [proof for proof in scheduler.PROOFS if not proof.name.startswith("exact")]
+    monkeypatch.setattr(scheduler, "PROOFS", relaxations)
     monkeypatch.setattr(methods, "_SMALL_LINKS", 0)

@@ -27,8 +27,8 @@ from optimiser.search.state.search_state import SearchState
 from tests.builders import corridor, parallel, pinned_link
 
 
-def board_at(data, objective, places):
-    """A board that starts with the first links at these (from, to) positions."""
+def state_at(data, objective, places):
+    """A search that starts with the first links at these (from, to) positions."""
     space = CandidateSpace(optimiser.load(data))
     start = optimiser.Plan(
         tuple(optimiser.Placement(f"L{n + 1}", *ends, "c1") for n, ends in enumerate(places))
@@ -45,17 +45,17 @@ def test_a_hub_floor_between_two_steps_is_not_rounded_up():
     data = corridor(2, rail_m=12, step_m=4)
     for name, north in (("P1", 0), ("P2", 4.5)):
         data["links"].append(pinned_link(name, (0, north, 21), (-400, north + 300, 21)) | {"from": "west"})
-    state = board_at(data, "separation", [across(0, 0), across(12, 12)])
+    state = state_at(data, "separation", [across(0, 0), across(12, 12)])
     for steps in (direct_bounds, corridor_bounds):
-        list(islice(steps(state), 50))
+        list(islice(steps(state, None), 50))
     # The free links fit 1 m under the pins, at 0 and 4 m, and are one step apart in the east.
     assert state.lower_bounds.bound("separation") == pytest.approx(math.hypot(4.5, 1) + 4, abs=1e-5)
 
 
 def test_a_first_plan_may_arrive_while_a_corridor_is_being_built(monkeypatch):
     data = corridor(2, rail_m=12, step_m=2)
-    state = board_at(data, "penalty", [across(0, 0), across(0, 0)])
-    plan = board_at(data, "penalty", [across(0, 0), across(2, 2)]).layout.chosen(np.arange(2))
+    state = state_at(data, "penalty", [across(0, 0), across(0, 0)])
+    plan = state_at(data, "penalty", [across(0, 0), across(2, 2)]).layout.chosen(np.arange(2))
     build = Bundle.build
 
     def overtaken(*arguments):
@@ -63,7 +63,7 @@ def test_a_first_plan_may_arrive_while_a_corridor_is_being_built(monkeypatch):
         return build(*arguments)
 
     monkeypatch.setattr(Bundle, "build", overtaken)
-    list(islice(corridor_bounds(state), 50))
+    list(islice(corridor_bounds(state, None), 50))
     assert state.lower_bounds.bound("separation") == pytest.approx(2 + 2, abs=1e-5)
 
 
@@ -98,7 +98,7 @@ def test_a_model_grows_with_the_mounts_that_can_be_taken_together():
 def test_a_start_with_both_ends_on_one_mount_is_only_a_fault():
     data = corridor(2, rail_m=12, step_m=4)
     data["links"][0] |= {"to": "west", "attenuation_db": 0}
-    state = board_at(data, "separation", [((0, 4, 20), (0, 4, 20)), across(0, 0)])
+    state = state_at(data, "separation", [((0, 4, 20), (0, 4, 20)), across(0, 0)])
     assert state.infeasibility > 0
     assert np.isfinite(state.layout.load).all()
 
@@ -110,8 +110,8 @@ def test_the_floor_on_moves_does_not_pair_all_mounts_of_a_large_site(monkeypatch
     # Installed off its rail, where nothing needs it to move.
     data["links"][0] |= {"from_position": [0, 0, 22], "movable": True}
     data["links"].append(data["links"][1] | {"name": "L3", "to_position": [400, 40, 20]})
-    state = board_at(data, "moves", [across(0, 0), across(10, 20), across(20, 40)])
+    state = state_at(data, "moves", [across(0, 0), across(10, 20), across(20, 40)])
     state.rules = state.rules.capped("separation", 100)
     monkeypatch.setattr(Assignment, "_spread", lambda *_: pytest.fail("half a million pairs of mounts"))
-    list(islice(move_bounds(state), 2))
+    list(islice(move_bounds(state, None), 2))
     assert state.lower_bounds.bound("moves") == 0

@@ -8,13 +8,13 @@ from optimiser.arrays import Ints
 from optimiser.conflicts.candidates import Candidates
 from optimiser.geometry.room import spread_m
 from optimiser.search.bounds.housings import least_spread_m, site_places
-from optimiser.search.bounds.proof import WAIT, Steps
+from optimiser.search.bounds.proof import WAIT, Proof, Steps
 from optimiser.search.state.search_state import SearchState
 
 _LINES_AT_ONCE = 1 << 16
 
 
-def direct_bounds(state: SearchState) -> Steps:
+def direct_bounds(state: SearchState, rng: np.random.Generator) -> Steps:
     """Each of these takes moments, so they come first."""
     _settled_links(state)
     if state.best is None or state.objective in ("separation", "max_separation"):
@@ -92,3 +92,7 @@ def _line_of_sight(state: SearchState, link: int) -> Steps:
 
 def _scrambled(mounts: Ints) -> Ints:
     return np.random.default_rng(0).permutation(mounts)
+
+
+# Its steps take moments, so it never waits its turn.
+DIRECT = Proof("direct", direct_bounds, lambda state: 1e6)

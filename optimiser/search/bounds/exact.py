@@ -13,7 +13,7 @@ import numpy as np
 from optimiser.arrays import Floats, Ints
 from optimiser.conflicts.pairs import Interactions, interactions, whole_choices, whole_size
 from optimiser.model.definition import ObjectiveName
-from optimiser.search.bounds.proof import WAIT, Steps
+from optimiser.search.bounds.proof import WAIT, Proof, Steps
 from optimiser.search.state.neighbourhoods import around
 from optimiser.search.state.rules import Rules, tolerance
 from optimiser.search.state.search_state import SearchState
@@ -22,7 +22,7 @@ from optimiser.search.state.search_state import SearchState
 FIRST_SIZE, MOST_SIZE = 5e4, 4e6
 
 
-def solve_parts(state: SearchState) -> Steps:
+def solve_parts(state: SearchState, rng: np.random.Generator) -> Steps:
     """The whole problem if it fits, else each part that does, the small ones first."""
     groups = [links for links in state.parts if (state.space.candidate_counts[links] > 1).any()]
     if len(state.parts) > 1 and state.space.size <= 200:
@@ -161,3 +161,12 @@ def _lower_penalty(
         if not answer.done:
             return False
     return True
+
+
+def _subset_share(state: SearchState) -> float:
+    """A few links seldom say much about a sum over all sites."""
+    return {None: 0.4, "separation": 0.0}.get(state.aim, 0.15)
+
+
+EXACT_PARTS = Proof("exact parts", solve_parts, lambda state: 0.7)
+EXACT_SUBSETS = Proof("exact subsets", solve_subsets, _subset_share)

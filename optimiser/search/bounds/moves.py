@@ -7,7 +7,7 @@ import numpy as np
 from optimiser.arrays import Ints
 from optimiser.conflicts.candidates import Candidates, CandidateSpace
 from optimiser.conflicts.pairs import Choice, interactions
-from optimiser.search.bounds.proof import Steps
+from optimiser.search.bounds.proof import Proof, Steps
 from optimiser.search.state.rules import Rules
 from optimiser.search.state.search_state import SearchState
 
@@ -16,7 +16,7 @@ _FIRST_PAIRS, _MOST_PAIRS = 2e4, 3e6
 _MOST_MOUNT_PAIRS = 2e5
 
 
-def move_bounds(state: SearchState) -> Steps:
+def move_bounds(state: SearchState, rng: np.random.Generator) -> Steps:
     """Links and pairs that do not fit are left out, which only weakens the bound."""
     from optimiser.search.cpsat.assignment import Assignment
     from optimiser.search.cpsat.solver import minimise
@@ -84,3 +84,6 @@ def _unmoved(space: CandidateSpace, link: int) -> Candidates:
     menu, today = space.tunings[link], space.home_tuning[link]
     menu = menu if today < 0 else menu[menu == today]
     return space.combinations(link, mounts(2 * link), mounts(2 * link + 1), menu)
+
+
+MOVES = Proof("moves", move_bounds, lambda state: 0.4 * (state.aim == "moves"))

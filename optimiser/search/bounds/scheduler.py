@@ -7,23 +7,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimiser.search.bounds.colouring.proof import channel_bounds
-from optimiser.search.bounds.corridor.proof import PROVABLE_LINKS, corridor_bounds
-from optimiser.search.bounds.direct import direct_bounds
-from optimiser.search.bounds.exact import solve_parts, solve_subsets
-from optimiser.search.bounds.moves import move_bounds
-from optimiser.search.bounds.proof import Steps
-from optimiser.search.bounds.site.proof import site_bounds
-from optimiser.search.bounds.site_pair.proof import site_pair_bounds
+from optimiser.search.bounds.corridor.proof import CORRIDOR
+from optimiser.search.bounds.direct import DIRECT
+from optimiser.search.bounds.exact import EXACT_PARTS, EXACT_SUBSETS
+from optimiser.search.bounds.moves import MOVES
+from optimiser.search.bounds.proof import Proof, Steps
+from optimiser.search.bounds.site.proof import SITE
+from optimiser.search.bounds.site_pair.proof import SITE_PAIR
 from optimiser.search.state.search_state import SearchState
+
+COLOURING = Proof("colouring", channel_bounds, lambda state: 0.4 * (state.aim in (None, "channels")))
+PROOFS = [DIRECT, EXACT_PARTS, CORRIDOR, SITE, SITE_PAIR, COLOURING, MOVES, EXACT_SUBSETS]
 
 # Proofs may take this much at once, so that an easy one is not kept waiting.
 _HEAD_START_SECONDS = 0.05
+# Booked for each step, so that a work limit ends even a proof that only pauses.
+_STEP_SECONDS = 1e-4
 
 
 @dataclass
-class _Proof:
+class _Task:
+    """A proof under way."""
+
+    proof: Proof
     steps: Steps
-    # Of one worker's time.
     share: float
     spent: float = 0.0
     busy: bool = False
@@ -36,35 +43,22 @@ class ProofScheduler:
     def __init__(self, state: SearchState, rng: np.random.Generator) -> None:
         self._state, self._clock, self._began = state, state.clock, state.clock.now()
         self._lock = threading.Lock()
-        name = state.objective if state.best else None
-        spreads = name in (None, "separation", "max_separation")
-        proofs = [
-            (direct_bounds(state), 1e6),
-            (solve_parts(state), 0.7),
-            (corridor_bounds(state), 0.9 if state.space.size <= PROVABLE_LINKS else 0.4),
+        self._tasks = [
+            _Task(proof, proof.steps(state, rng), share)
+            for proof in PROOFS
+            if proof.name not in state.without and (share := proof.share(state)) > 0
         ]
-        if spreads:
-            proofs.append((site_bounds(state), 0.3))
-        if name in ("separation", "max_separation"):
-            proofs.append((site_pair_bounds(state), 0.3))
-        if name == "channels" or name is None:
-            proofs.append((channel_bounds(state, rng), 0.4))
-        if name == "moves":
-            proofs.append((move_bounds(state), 0.4))
-        if name != "separation":
-            proofs.append((solve_subsets(state, rng), 0.4 if name is None else 0.15))
-        self._proofs = [_Proof(*proof) for proof in proofs]
         self._spent = 0.0
 
     def advance(self) -> bool:
         """Do one piece of the proof that is furthest behind its share. False if none is behind."""
         with self._lock:
             elapsed = self._clock.now() - self._began + _HEAD_START_SECONDS
-            busy = sum(proof.busy for proof in self._proofs)
-            awake = (proof for proof in self._proofs if not proof.busy and proof.resumes <= self._clock.now())
-            due = [proof for proof in awake if proof.spent <= proof.share * elapsed]
+            busy = sum(task.busy for task in self._tasks)
+            awake = (task for task in self._tasks if not task.busy and task.resumes <= self._clock.now())
+            due = [task for task in awake if task.spent <= task.share * elapsed]
             if self._state.is_repair_quick():
-                due = [proof for proof in due if proof is self._proofs[0]]
+                due = [task for task in due if task.proof is DIRECT]
             # Half of the workers, or half of a lone worker's time, always stays with the plan.
             if (
                 not due
@@ -72,13 +66,16 @@ class ProofScheduler:
                 or self._spent > elapsed * self._clock.workers / 2
             ):
                 return False
-            proof = min(due, key=lambda proof: proof.spent / proof.share)
-            proof.busy = True
+            task = min(due, key=lambda task: task.spent / task.share)
+            task.busy = True
         started = self._clock.now()
-        self._clock.charge(1e-4)
-        rest = next(proof.steps, math.inf)
-        with self._lock:
+        self._clock.charge(_STEP_SECONDS)
+        try:
+            pause = next(task.steps, math.inf)
+        finally:
             spent = self._clock.now() - started
-            proof.spent, proof.busy, self._spent = proof.spent + spent, False, self._spent + spent
-            proof.resumes = self._clock.now() + (rest or 0)
+            self._state.credit(task.proof.name, spent)
+        with self._lock:
+            task.spent, task.busy, self._spent = task.spent + spent, False, self._spent + spent
+            task.resumes = self._clock.now() + (pause or 0)
         return True

@@ -5,20 +5,20 @@ from collections import deque
 from collections.abc import Generator
 from itertools import count
 
+import numpy as np
+
 from optimiser.arrays import Ints
 from optimiser.search.bounds.corridor.bundle import Bundle
 from optimiser.search.bounds.pair_tables import MOST_VARIANTS, bundles, tuning_count
-from optimiser.search.bounds.proof import WAIT, Steps
+from optimiser.search.bounds.proof import WAIT, Proof, Steps
 from optimiser.search.state.search_state import SearchState
 
 # Past about this many links, CP-SAT bounds a corridor but seldom finishes it.
 PROVABLE_LINKS = 9
 
 
-def corridor_bounds(state: SearchState) -> Steps:
+def corridor_bounds(state: SearchState, rng: np.random.Generator) -> Steps:
     """Every bundle gets a turn at each level of effort."""
-    if state.objective in ("penalty", "moves") and state.best is not None:
-        return
     yield WAIT if state.best is None else None
     pending = deque(_sequences(state, links) for links in bundles(state.space))
     while pending:
@@ -69,3 +69,13 @@ def _sequences(state: SearchState, links: Ints) -> Generator[bool, None, None]:
         if all(sequence.finished for sequence in sequences):
             return
         yield True
+
+
+def _share(state: SearchState) -> float:
+    """Most of a worker, where a proof is within reach."""
+    if state.aim in ("penalty", "moves"):
+        return 0.0
+    return 0.9 if state.space.size <= PROVABLE_LINKS else 0.4
+
+
+CORRIDOR = Proof("corridor", corridor_bounds, _share)

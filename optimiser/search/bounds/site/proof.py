@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optimiser.search.bounds.housings import site_places
-from optimiser.search.bounds.proof import WAIT, Steps
+from optimiser.search.bounds.proof import WAIT, Proof, Steps
+from optimiser.search.state.lower_bounds import SPREADS
 from optimiser.search.state.search_state import SearchState
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ class _Site:
     refuted: set[bytes] = field(default_factory=set)
 
 
-def site_bounds(state: SearchState) -> Steps:
+def site_bounds(state: SearchState, rng: np.random.Generator) -> Steps:
     """Without a plan, asks only whether the sites in trouble can hold their terminals at all."""
     space = state.space
     yield WAIT
@@ -98,3 +99,6 @@ def _next_cap_m(state: SearchState, site: _Site, model: "SiteModel") -> float | 
         if len(spreads_m)
         else None
     )
+
+
+SITE = Proof("site", site_bounds, lambda state: 0.3 * (state.aim in (None, *SPREADS)))

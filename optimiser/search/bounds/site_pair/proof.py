@@ -7,9 +7,9 @@ import numpy as np
 
 from optimiser.arrays import Floats, Ints
 from optimiser.search.bounds.pair_tables import bundles
-from optimiser.search.bounds.proof import WAIT, Steps
+from optimiser.search.bounds.proof import WAIT, Proof, Steps
 from optimiser.search.bounds.site_pair.frontier import frontier
-from optimiser.search.state.lower_bounds import Weights
+from optimiser.search.state.lower_bounds import SPREADS, Weights
 from optimiser.search.state.search_state import SearchState
 
 # In mount groups at each end. Only bundles that one level cuts short go on to the next.
@@ -21,7 +21,7 @@ _Found = list[tuple[Ints, Floats]]
 """Two sites, and the steps of a frontier over their spreads."""
 
 
-def site_pair_bounds(state: SearchState) -> Steps:
+def site_pair_bounds(state: SearchState, rng: np.random.Generator) -> Steps:
     """The bundles with the most to gain go first. Site floors keep rising, so the total is redone."""
     yield WAIT
     space, clock = state.space, state.clock
@@ -98,3 +98,6 @@ def _hull(steps_m: Floats) -> list[tuple[float, float]]:
     shares = {round((y0 - y1) / (y0 - y1 + x1 - x0), 6) for (x0, y0), (x1, y1) in pairwise(corners)}
     # Each floor is taken over all the steps, so a cut holds however its slope was rounded.
     return [(share, float((steps_m @ [share, 1 - share]).min())) for share in sorted(shares)]
+
+
+SITE_PAIR = Proof("site pair", site_pair_bounds, lambda state: 0.3 * (state.aim in SPREADS))
