@@ -9,6 +9,7 @@ from optimiser.readers.maps.positions import values_at
 from optimiser.readers.references import find_file, names_file
 from optimiser.readers.syntax.source import read_document, top_level
 from optimiser.readers.tables.patterns import PATTERNS, read_pattern
+from optimiser.readers.terminals import shipped_terminals
 
 # Down to a number in a filter's list; anything deeper is wrong, and is reported at its parent.
 _DEEPEST = 5
@@ -20,6 +21,9 @@ def read_library(document: Document) -> None:
     The library is a mapping of kinds, or has one under `equipment`. Its `channels` serve a problem with none.
     """
     stated = document.data["equipment"]
+    if isinstance(stated, str) and stated in shipped_terminals():
+        document.data["equipment"] = {stated: stated}
+        return
     own = {"file": stated} if isinstance(stated, str) else dict(stated)
     library = read_document(find_file(document, ("equipment",), own.pop("file")))
     data = top_level(library, "library", "each kind of equipment")

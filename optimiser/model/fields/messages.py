@@ -14,6 +14,17 @@ _LIST = "a list", "Write [a, b], or start each item's line with '- '."
 _MAPPING = "keys with values", "Write 'key: value', with a space after the colon, and check the indentation."
 _FLAG = "true or false", "Write true or false."
 _RANGE_CURE = "Write {min: 5, max: 8}, with the same figure twice if it never varies."
+_ANGLE_CURE = (
+    "It matters a lot, so it is not assumed. Give the full angle, and its level as angles_at: "
+    "an angle at 50% needs half as much spacing again as the same figure at 1/e2."
+)
+# For the figures that datasheets often leave out.
+_MISSING_CURES = {
+    "divergence_mrad": _ANGLE_CURE,
+    "acceptance_mrad": _ANGLE_CURE,
+    "pointing_error_mrad": "It matters a lot, so it is not assumed. Aiming by hand gives about 1 mrad.",
+    "bandwidth_ghz": "Add it, or give data_rate_gbps.",
+}
 _EXPECTED = {
     "tuple_type": _LIST,
     "dict_type": _MAPPING,
@@ -47,7 +58,7 @@ def _faults(detail: ErrorDetails, root: type[BaseModel]) -> Iterator[KeyFault]:
     if isinstance(cause, KeyFaultError):
         yield from (key_fault.under(*path) for key_fault in cause.key_faults)
     elif kind == "missing":
-        yield KeyFault(path, f"the key {path[-1]!r} is missing", "Add it.")
+        yield KeyFault(path, f"the key {path[-1]!r} is missing", _MISSING_CURES.get(str(path[-1]), "Add it."))
     elif kind in ("extra_forbidden", "invalid_key"):
         key = str(path[-1])
         yield KeyFault(path, f"unknown key {shown(key)}", partial(_key_cure, key, value, root, path[:-1]))
