@@ -11,6 +11,7 @@ from optimiser.model.plan import Objective, Placement, Plan, Status
 from optimiser.model.problem import Problem
 from optimiser.model.scene import aims, geographic_points
 from optimiser.results.changes import Change, changes_between
+from optimiser.results.outcome import StopReason
 from optimiser.results.verdict import Receiver, Verdict
 from optimiser.wording import gap_percent
 
@@ -32,6 +33,8 @@ class Result:
     explanation: Explanation | None = None
     warnings: tuple[str, ...] = ()
     interrupted: bool = False
+    # None in a report of progress.
+    stop_reason: StopReason | None = None
 
     @property
     def links(self) -> tuple[Placement, ...]:
@@ -59,7 +62,8 @@ class Result:
             cause = "the search was interrupted" if self.interrupted else "the limit was reached"
             return f"unknown: {cause} before a plan was found. One may still exist."
         status = f"{self.status} (interrupted)" if self.interrupted else self.status
-        return f"{status}: {', '.join(map(_describe, self.objectives)) or 'a plan was found'}."
+        described = (_describe(objective, rank == 0) for rank, objective in enumerate(self.objectives))
+        return f"{status}: {', '.join(described) or 'a plan was found'}."
 
     def to_dict(self) -> dict[str, Any]:
         """What `solve --json` prints, and what a plan file holds."""
@@ -67,6 +71,7 @@ class Result:
             "version": 1,
             "status": self.status,
             "interrupted": self.interrupted,
+            "stop_reason": self.stop_reason,
             "problem": self.problem.name,
             "problem_hash": (self.plan and self.plan.problem_hash) or self.problem.fingerprint(),
             "origin": self.problem.origin and self.problem.origin.model_dump(),
@@ -79,10 +84,12 @@ class Result:
         }
 
 
-def _describe(objective: Objective) -> str:
+def _describe(objective: Objective, is_first: bool) -> str:
     show = _FORMATS.get(objective.name, "{:g}").format
     percent = gap_percent(objective.gap)
-    proof = f"bound {show(objective.bound)}, gap {percent:g} %" if percent > 0 else "proven"
+    # A later objective's bound is mostly the trivial one, and its gap would only alarm.
+    unproven = f"bound {show(objective.bound)}, gap {percent:g} %" if is_first else "not proven"
+    proof = unproven if percent > 0 else "proven"
     return f"{objective.name} {show(objective.value)} ({proof})"
 
 

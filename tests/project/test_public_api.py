@@ -14,7 +14,7 @@ FUNCTIONS = {
     "load": "source",
     "load_plan": "source problem=None",
     "solve": "problem * time_limit=None objective=None seed=0 workers=None start=None work_limit=None"
-    " on_progress=None",
+    " on_progress=None gap=None",
     "check": "problem plan=None",
     "conflict_graph": "problem plan=None * level='link'",
     "separation": "problem=None * length_m equipment=None datasheet=None links=2 channels=None"
@@ -40,7 +40,7 @@ ATTRIBUTES = {
     "Placement": "name from_position to_position channel",
     "Plan": "links problem_hash status objectives",
     "Result": "problem status plan objectives verdict explanation warnings interrupted links receivers"
-    " changes summary to_dict",
+    " changes stop_reason summary to_dict",
     "Objective": "name value bound gap",
     "Change": "link kind before after end distance_m to_dict",
     "Verdict": "ok receivers violations warnings summary to_dict",
