@@ -1,6 +1,6 @@
 """Sets the product beside the baselines, each as a whole command, and prints a Markdown table.
 
-python -m tests.benchmarks [--seeds 3] [--cold] [NAME ...]
+python -m tests.benchmarks [--data FOLDER] [--seeds 3] [--cold] [--baselines] [NAME ...]
 """
 
 import argparse
@@ -12,38 +12,12 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
-import yaml
+import optimiser
+from tests.benchmarks import catalogue
 
-from tests.benchmarks.generators import campus, corridor, racks
-
-SHARED = Path(__file__).resolve().parents[3] / "shared" / "problems"
 COMMAND = [sys.executable, "-m", "optimiser"]
-
-# Name: the time limit in seconds, and a generator unless the problem is a shared file.
-PROBLEMS = {
-    "corridor-4": (30, None),
-    "corridor-8": (30, None),
-    "corridor-8-pairwise": (30, None),
-    "avenue-16": (30, None),
-    "nyc-hub": (30, None),
-    "corridor-24": (30, None),
-    "campus-small": (30, None),
-    "racks-60": (30, None),
-    "racks-400": (30, None),
-    "kawasaki": (60, None),
-    "campus-large": (120, None),
-    "nyc-mesh": (120, None),
-    "straight-5": (60, partial(corridor, 5)),
-    "skewed-5": (60, partial(corridor, 5, skew_deg=35)),
-    "skewed-mixed-5": (60, partial(corridor, 5, seed=1, skew_deg=25, mixed=True)),
-    "skewed-mixed-20": (30, partial(corridor, 20, seed=2, skew_deg=20, mixed=True, rail_m=24)),
-    "walls-200": (30, partial(racks, 200)),
-    "campus-1000": (30, partial(campus, 1000)),
-    "campus-10000": (120, partial(campus, 10_000)),
-}
 
 
 @dataclass
@@ -110,13 +84,10 @@ def row(name, solver, runs):
 
 
 def benchmark(name, options, folder):
-    seconds, generate = PROBLEMS[name]
-    problem, plan = SHARED / f"{name}.yaml", folder / "plan.json"
-    if generate:
-        problem = folder / f"{name}.json"
-        problem.write_text(json.dumps(generate()))
-    elif not problem.exists():
-        yield f"| {name} | skipped: ../shared is absent |" + " |" * 8
+    case, plan = catalogue.CASES[name], folder / "plan.json"
+    seconds, problem = case.seconds, case.write(name, folder, options.data)
+    if problem is None:
+        yield f"| {name} | skipped: {case.source} is not under --data |" + " |" * 8
         return
     runs = []
     for seed in range(options.seeds):
@@ -125,10 +96,10 @@ def benchmark(name, options, folder):
         flags = ["-o", str(plan), "--time-limit", str(seconds), "--seed", str(seed), "--workers", "2"]
         runs.append(attempt([*COMMAND, "solve", str(problem), *flags], problem, plan, cold))
     yield row(f"{name} ({seconds} s)", "**fso-optimiser**", runs)
-    if options.no_baselines:
+    if not options.baselines:
         return
-    stated = generate() if generate else yaml.safe_load(problem.read_text())
-    for baseline in ("DSATUR" if stated.get("objective") == ["channels"] else "by hand", "textbook CP-SAT"):
+    objectives = optimiser.load(problem).objective
+    for baseline in ("DSATUR" if objectives == ("channels",) else "by hand", "textbook CP-SAT"):
         command = [
             sys.executable,
             "-m",
@@ -145,20 +116,18 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: all of {', '.join(PROBLEMS)}")
-    parser.add_argument("--seeds", type=int, default=3)
+    catalogue.add_arguments(parser)
     parser.add_argument("--cold", action="store_true", help="start each run without the compiled kernel")
-    parser.add_argument("--no-baselines", action="store_true")
+    parser.add_argument("--baselines", action="store_true", help="also run the simple methods")
     options = parser.parse_args()
-    if unknown := set(options.names) - set(PROBLEMS):
-        parser.error(f"no such problem: {', '.join(sorted(unknown))}")
+    names = catalogue.chosen(parser, options.names)
     subprocess.run([sys.executable, "-m", "optimiser.search.precompile"], check=True)
     print(
         "| Problem | Solver | Value | Bound | Gap | First plan, s | Total, s | Peak, MB | Safe | Check, s |"
     )
     print("|---|---|--:|--:|--:|--:|--:|--:|---|--:|")
     with tempfile.TemporaryDirectory() as folder:
-        for name in options.names or PROBLEMS:
+        for name in names:
             for line in benchmark(name, options, Path(folder)):
                 print(line, flush=True)
 
