@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from optimiser.cli.commands import check, documents, questions, solve, spacing, starters
+from optimiser.cli.commands import check, documents, questions, solve, spacing, starters, sun
 from optimiser.cli.common import ExitCode, print_text, run
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_FAULTS_SHOWN
@@ -103,5 +103,5 @@ def _options(
     pass
 
 
-for commands in (solve, check, documents, spacing, questions, starters):
+for commands in (solve, check, documents, spacing, questions, sun, starters):
     commands.register(app)

@@ -51,6 +51,7 @@ class Request:
     output: Path | None
     time_limit: float | None
     work_limit: float | None
+    gap: float | None
     objective: str | None
     practice: str | None
     start: Path | None
@@ -124,6 +125,7 @@ def _best_result(request: Request, problem: Problem, plan_file: "_PlanFile") -> 
                 problem,
                 time_limit=_search_time_s(request, len(problem.links)),
                 work_limit=request.work_limit,
+                gap=request.gap,
                 objective=request.objective,
                 seed=request.seed,
                 workers=request.workers,

@@ -15,6 +15,7 @@ from optimiser.model.definition import Link
 from optimiser.model.fields.base import Position
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
+from optimiser.output.mounting import Mounting, mountings
 from optimiser.results.result import Result
 from optimiser.results.verdict import Receiver, Verdict
 
@@ -27,6 +28,7 @@ class Terminal:
     """One end of a link. On a one-way link, one end sends nothing and the other has no receiver."""
 
     link: Link
+    equipment: str
     end: Literal["from", "to"]
     site: str
     position: Position
@@ -58,9 +60,10 @@ class CheckedPlan:
         for link, pair in zip(self.problem.links, ends, strict=True):
             near, far = ((site or made_up[at], at) for site, at in pair)
             forward, reverse = (*beam_channels(placed[link.name].channel, link.duplex), None)[:2]
+            kinds = link.from_equipment or link.equipment, link.to_equipment or link.equipment
             links[link.name] = (
-                Terminal(link, "from", *near, *far, forward, receivers.get((link.name, "reverse"))),
-                Terminal(link, "to", *far, *near, reverse, receivers.get((link.name, "forward"))),
+                Terminal(link, kinds[0], "from", *near, *far, forward, receivers.get((link.name, "reverse"))),
+                Terminal(link, kinds[1], "to", *far, *near, reverse, receivers.get((link.name, "forward"))),
             )
         return links
 
@@ -77,6 +80,11 @@ class CheckedPlan:
     def terminals(self) -> list[Terminal]:
         """Every terminal, site by site."""
         return [terminal for terminals in self.sites.values() for terminal in terminals]
+
+    @cached_property
+    def mountings(self) -> dict[str, list[Mounting]]:
+        """The installer's measurements for each of `sites`' terminals."""
+        return {site: mountings(self.problem, site, positions(ends)) for site, ends in self.sites.items()}
 
     @cached_property
     def faults(self) -> dict[str, list[str]]:

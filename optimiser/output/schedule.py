@@ -3,16 +3,15 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
-from optimiser.arrays import norm
-from optimiser.geometry.room import SAME_PLACE_M
-from optimiser.model.choices import mount_points
 from optimiser.model.problem import Problem
 from optimiser.model.scene import aims, geographic_points
-from optimiser.model.sites import Mount
-from optimiser.output.checked_plan import CheckedPlan, Terminal, far_positions, positions
+from optimiser.output.checked_plan import CheckedPlan, far_positions, positions
 from optimiser.output.formatting import rounded_down
+
+_MOST_FAULTS = 5
+_UNITS = {"m": "m", "deg": "°", "nm": "nm", "db": "dB", "dbm": "dBm", "percent": "%"}
+# Planners read a bare "margin" as fade margin.
+_HEADINGS = {"margin_db": "Crosstalk margin (dB)", "corner": "From corner", "inset_m": "In from edge (m)"}
 
 
 @dataclass(frozen=True)
@@ -43,13 +42,11 @@ class Entry:
     lon: float | None
     azimuth_from: str
     faults: str
-
-
-@dataclass(frozen=True)
-class _Seat:
-    mount: str | None = None
-    along_m: float | None = None
-    height_m: float | None = None
+    edge: str | None
+    corner: str | None
+    inset_m: float | None
+    corner_east_m: float | None
+    corner_north_m: float | None
 
 
 def schedule(checked: CheckedPlan) -> list[Entry]:
@@ -58,10 +55,12 @@ def schedule(checked: CheckedPlan) -> list[Entry]:
     points = positions(terminals)
     aimed = aims(problem, points, far_positions(terminals)).tolist()
     on_globe = geographic_points(problem, points).tolist() if problem.origin else [[None, None]] * len(points)
-    seats = [seat for site, on_site in checked.sites.items() for seat in _seats(problem, site, on_site)]
+    mountings = [mounting for on_site in checked.mountings.values() for mounting in on_site]
     entries = []
-    for terminal, seat, (azimuth, elevation), place in zip(terminals, seats, aimed, on_globe, strict=True):
-        receiver = terminal.receiver
+    for terminal, mounting, (azimuth, elevation), place in zip(
+        terminals, mountings, aimed, on_globe, strict=True
+    ):
+        receiver, edge = terminal.receiver, mounting.edge
         receives = receiver.channel if receiver else None
         east_m, north_m, up_m = (round(metres, 3) + 0.0 for metres in terminal.position)
         entries.append(
@@ -69,9 +68,9 @@ def schedule(checked: CheckedPlan) -> list[Entry]:
                 site=terminal.site,
                 link=terminal.link.name,
                 end=terminal.end,
-                mount=seat.mount,
-                along_m=_rounded(seat.along_m, 3),
-                height_m=_rounded(seat.height_m, 3),
+                mount=mounting.mount,
+                along_m=_rounded(mounting.along_m, 3),
+                height_m=_rounded(mounting.height_m, 3),
                 far_site=terminal.far_site,
                 azimuth_deg=round(azimuth, 3) % 360,
                 elevation_deg=round(elevation, 3) + 0.0,
@@ -82,17 +81,34 @@ def schedule(checked: CheckedPlan) -> list[Entry]:
                 length_m=round(math.dist(terminal.position, terminal.far_position), 3),
                 transmit_channel=terminal.sends,
                 receive_channel=receives,
-                equipment=terminal.link.equipment,
+                equipment=terminal.equipment,
                 east_m=east_m,
                 north_m=north_m,
                 up_m=up_m,
                 lat=_rounded(place[0], 8),
                 lon=_rounded(place[1], 8),
                 azimuth_from="true north" if problem.origin else "grid north",
-                faults=" ".join(checked.faults.get(terminal.link.name, [])[:5]),
+                faults=" ".join(checked.faults.get(terminal.link.name, [])[:_MOST_FAULTS]),
+                edge=str(edge) if edge else None,
+                corner=str(edge.start) if edge else None,
+                inset_m=_rounded(mounting.inset_m, 3),
+                corner_east_m=_rounded(edge.start.at[0], 3) if edge else None,
+                corner_north_m=_rounded(edge.start.at[1], 3) if edge else None,
             )
         )
     return entries
+
+
+def heading(column: str) -> str:
+    """What people see for a column's name."""
+    *words, last = column.split("_")
+    text = " ".join(words if last in _UNITS else [*words, last]).capitalize()
+    return _HEADINGS.get(column) or (f"{text} ({_UNITS[last]})" if last in _UNITS else text)
+
+
+def in_working_order(entries: list[Entry]) -> list[Entry]:
+    """A site's terminals in the order that they come along each mount and edge."""
+    return sorted(entries, key=lambda e: (e.mount or "", e.edge or "", e.along_m or 0, e.height_m or 0))
 
 
 def status(checked: CheckedPlan, link: str) -> str:
@@ -110,30 +126,3 @@ def _centre_nm(problem: Problem, channel: str | None) -> float | None:
     if channel is None:
         return None
     return round((problem.channels[channel].min_nm + problem.channels[channel].max_nm) / 2, 3)
-
-
-def _seats(problem: Problem, site: str, terminals: list[Terminal]) -> list[_Seat]:
-    """The first of the site's mounts that each terminal stands on. A pinned one may stand on none."""
-    seats = [_Seat()] * len(terminals)
-    for number, mount in enumerate(problem.sites[site].mounts if site in problem.sites else (), start=1):
-        points = mount_points(problem, mount)
-        for row, position in enumerate(positions(terminals)):
-            found = np.flatnonzero(norm(points - position) <= SAME_PLACE_M)
-            if len(found) and seats[row].mount is None:
-                seats[row] = _seat(mount, number, int(found[0]), len(points))
-    return seats
-
-
-def _seat(mount: Mount, number: int, index: int, count: int) -> _Seat:
-    """A mount lists all its places at its first height, then all at its second, and so on."""
-    shape = mount.rail or mount.ring or mount.roof
-    if shape is None:
-        return _Seat(f"point {number}")
-    per_level = count // len(shape.heights_m)
-    level, step = divmod(index, per_level)
-    height_m = shape.heights_m[level]
-    if mount.rail:
-        return _Seat(f"rail {number}", step * mount.rail.step_m, height_m)
-    if mount.ring:
-        return _Seat(f"ring {number}", step * 2 * math.pi * mount.ring.radius_m / per_level, height_m)
-    return _Seat(f"roof {number}", None, height_m)

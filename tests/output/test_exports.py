@@ -101,7 +101,8 @@ def test_schedule_gives_a_roof_mounts_height_above_the_roof(tmp_path):
     link = {**pinned_link("L1", (4, 4, 32), (300, 0, 30)), "from": "top"}
     export(load(problem_data([link], sites={"top": {"mounts": [{"roof": roof}]}})), None, tmp_path / "a.csv")
     on_roof, loose = read_csv(tmp_path / "a.csv")
-    assert (on_roof["mount"], on_roof["along_m"], on_roof["height_m"]) == ("roof 1", "", "2.0")
+    assert (on_roof["mount"], on_roof["along_m"], on_roof["height_m"]) == ("roof 1", "0.0", "2.0")
+    assert on_roof["corner"] == "C (north-east)"
     assert (loose["site"], loose["mount"]) == ("near (300, 0)", "")
 
 
@@ -166,9 +167,16 @@ def test_kml_lands_on_the_globe_and_escapes_its_balloons(tmp_path):
     assert "</script><b>" in map(text_of, balloon.getElementsByTagName("td"))
 
 
-@pytest.mark.parametrize(("ground_m", "mode"), [(0, "relativeToGround"), (5, "absolute")])
-def test_kml_heights_follow_the_buildings_datum(tmp_path, ground_m, mode):
-    shed = {"id": "shed", "outline": [[50, 50], [60, 50], [60, 60]], "height_m": 3, "ground_m": ground_m}
+@pytest.mark.parametrize(
+    ("ground_m", "height_m", "mode"), [(0, 18, "relativeToGround"), (5, 13, "absolute"), (0, 3, "absolute")]
+)
+def test_kml_heights_follow_the_buildings_datum(tmp_path, ground_m, height_m, mode):
+    shed = {
+        "id": "shed",
+        "outline": [[50, 50], [60, 50], [60, 60]],
+        "height_m": height_m,
+        "ground_m": ground_m,
+    }
     export(*on_rails(["L1"], origin=TOKYO, buildings=[shed]), tmp_path / "a.kml")
     assert set(map(text_of, minidom.parse(str(tmp_path / "a.kml")).getElementsByTagName("altitudeMode"))) == {
         mode

@@ -157,3 +157,11 @@ def test_odd_plans_are_drawn(tmp_path, ends):
     assert sum(len(site["terminals"]) for site in data["sites"]) == 4
     for drawing in (data["map"], data["graph"], *data["margins"], *drawings):
         assert all(drawing[axis]["low"] < drawing[axis]["high"] for axis in "xy")
+
+
+def test_a_later_objective_that_is_not_proven_has_no_gap(words):
+    problem, plan = solved()
+    plan = replace(plan, objectives=(Objective("channels", 1, 1), *plan.objectives))
+    text = words(problem, plan)
+    assert "Channels in use 1 1 proven Separation, summed over sites 4.200 m not proven" in text
+    assert "25 %" not in text

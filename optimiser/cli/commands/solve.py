@@ -1,5 +1,6 @@
 """`fso-optimiser solve`."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -22,6 +23,14 @@ Examples:
   fso-optimiser solve rooftops.yaml --start plan.json -o plan.json
 """
 
+
+def _share(percent: str) -> float:
+    with suppress(ValueError):
+        if 0 <= (share := float(percent.removesuffix("%")) / 100) <= 1:
+            return share
+    raise typer.BadParameter("give a percentage from 0 to 100, such as 5.")
+
+
 _Output = Annotated[
     Path | None,
     typer.Option("--output", "-o", metavar="PLAN.json", help="Keep the best plan so far in this file."),
@@ -32,13 +41,22 @@ _TimeLimit = Annotated[
         "--time-limit",
         metavar="SECONDS",
         callback=check_seconds,
-        help="For the whole command.  [default: 30, or none with --work-limit]",
+        help="For the whole command.  [default: up to 30, or none with --work-limit]",
     ),
 ]
 _WorkLimit = Annotated[
     float | None,
     typer.Option(
         "--work-limit", metavar="UNITS", help="Limit work instead of time: the same seed gives the same plan."
+    ),
+]
+_Gap = Annotated[
+    float | None,
+    typer.Option(
+        "--gap",
+        metavar="PERCENT",
+        parser=_share,
+        help="Stop once each objective is within this many per cent of its bound.",
     ),
 ]
 _Objective = Annotated[
@@ -67,6 +85,7 @@ def _solve(
     output: _Output = None,
     time_limit: _TimeLimit = None,
     work_limit: _WorkLimit = None,
+    gap: _Gap = None,
     objective: _Objective = None,
     practice: PracticeOption = None,
     start: _Start = None,
@@ -84,6 +103,7 @@ def _solve(
         output=output,
         time_limit=time_limit,
         work_limit=work_limit,
+        gap=gap,
         objective=objective,
         practice=practice,
         start=start,

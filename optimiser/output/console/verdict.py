@@ -66,7 +66,7 @@ def show_receivers(console: Console, receivers: Sequence[Receiver]) -> None:
         )
         for receiver in receivers
     ]
-    header = ("link", "direction", "channel", "budget", "worst pair", "total", "margin", "")
+    header = ("link", "direction", "channel", "budget", "worst pair", "total", "crosstalk margin", "")
     styles = ["" if receiver.ok else "red" for receiver in receivers]
     show_table(console, header, rows, align="<<<>>>><", styles=styles)
 

@@ -11,9 +11,11 @@ from optimiser.output.checked_plan import CheckedPlan
 from optimiser.output.figures import colours as palette
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.formatting import printable
-from optimiser.output.schedule import Entry, schedule
+from optimiser.output.schedule import Entry, heading, schedule
 
-_LINK_FIELDS = ("link", "status", "length_m", "equipment", "faults")
+_LINK_FIELDS = ("link", "status", "length_m", "faults")
+# A terminal further than this above every roof is not on a mast there, but on another datum.
+_TALLEST_MAST_M = 10.0
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ def _features(checked: CheckedPlan) -> Iterator[_Feature]:
             {
                 "kind": "link",
                 **{name: getattr(near, name) for name in _LINK_FIELDS},
+                "equipment": " / ".join(dict.fromkeys((near.equipment, far.equipment))),
                 "from_site": near.site,
                 "to_site": far.site,
                 "forward_channel": near.transmit_channel,
@@ -70,7 +73,9 @@ def as_kml(checked: CheckedPlan) -> bytes:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _add(root, "Document")
     _add(document, "name", checked.marked_title)
-    _add(document, "description", f"Verdict: {checked.verdict_words}.")
+    from_ground = _heights_are_from_the_ground(checked)
+    datum = "the ground" if from_ground else "sea level"
+    _add(document, "description", f"Verdict: {checked.verdict_words}. Heights are above {datum}.")
     canvas = Canvas(checked)
     colours = {
         link: palette.FAILING if link in checked.faults else canvas.style(link).colour
@@ -81,9 +86,6 @@ def as_kml(checked: CheckedPlan) -> bytes:
     folders = {kind: _add(document, "Folder") for kind in ("link", "terminal")}
     for kind, folder in folders.items():
         _add(folder, "name", f"{kind.title()}s")
-    buildings = checked.problem.buildings
-    # Buildings that all stand at zero mean that heights were taken from the ground, not from the sea.
-    from_ground = bool(buildings) and not any(building.ground_m for building in buildings)
     for feature in _features(checked):
         placemark = _add(folders[feature.properties["kind"]], "Placemark")
         _describe(placemark, feature.properties, colours[feature.properties["link"]])
@@ -92,6 +94,18 @@ def as_kml(checked: CheckedPlan) -> bytes:
         _add(geometry, "coordinates", " ".join("{:.8f},{:.8f},{:.3f}".format(*at) for at in feature.places))
     indent(root)
     return bytes(tostring(root, encoding="utf-8", xml_declaration=True))
+
+
+def _heights_are_from_the_ground(checked: CheckedPlan) -> bool:
+    """A problem does not name its datum. It is the ground if all buildings stand at 0, with terminals."""
+    problem = checked.problem
+    if not problem.buildings or any(building.ground_m for building in problem.buildings):
+        return False
+    mounts = (mount for site in problem.sites.values() for mount in site.mounts)
+    if any(mount.roof and mount.roof.building for mount in mounts):
+        return True
+    highest_m = max(building.height_m for building in problem.buildings)
+    return min(terminal.position[2] for terminal in checked.terminals) <= highest_m + _TALLEST_MAST_M
 
 
 def _add(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:
@@ -117,7 +131,7 @@ def _add_style(document: Element, colour: str) -> None:
 def _describe(placemark: Element, properties: dict[str, Any], colour: str) -> None:
     known = {key: str(value) for key, value in properties.items() if value not in (None, "")}
     _add(placemark, "name", known["link"])
-    rows = (f"<tr><td>{key}</td><td>{html.escape(value)}</td></tr>" for key, value in known.items())
+    rows = (f"<tr><td>{heading(key)}</td><td>{html.escape(value)}</td></tr>" for key, value in known.items())
     _add(placemark, "description", f"<table>{''.join(rows)}</table>")
     _add(placemark, "styleUrl", f"#c{colour[1:]}")
     data = _add(placemark, "ExtendedData")

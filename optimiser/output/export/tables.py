@@ -9,21 +9,35 @@ from typing import Any
 
 from optimiser.output.checked_plan import CheckedPlan
 from optimiser.output.formatting import printable
-from optimiser.output.schedule import Entry, schedule
+from optimiser.output.schedule import Entry, heading, in_working_order, schedule
 from optimiser.version import __version__
 
 _COLUMNS = [column.name for column in fields(Entry)]
-_UNITS = {"m": "m", "deg": "°", "nm": "nm", "db": "dB"}
+# What is needed on the roof, in the order of the work: place, aim, tune.
+_SITE_COLUMNS = (
+    *("link", "end", "equipment", "mount", "edge", "corner", "along_m", "inset_m", "height_m"),
+    *("far_site", "azimuth_deg", "elevation_deg", "transmit_nm", "receive_nm", "margin_db", "status"),
+    *("east_m", "north_m", "up_m", "lat", "lon"),
+)
 # With more tabs than this, the filter on the schedule is the quicker way to a site.
 _MOST_SITE_SHEETS = 100
 _MOST_TITLE_LETTERS = 31
 _RED = "C44900"
 _NOTES = (
     ("Mount", "Its kind, and its number in the site's list of mounts."),
-    ("Along", "From the start of a rail, or round a ring anticlockwise from east."),
+    ("Edge", "A roof's corners are lettered clockwise from the westernmost, as in the report's drawing."),
+    (
+        "Along",
+        "On a roof, from the named corner along the edge; a negative figure lies before the corner. "
+        "Otherwise from the start of a rail, or round a ring anticlockwise from east.",
+    ),
+    ("In from edge", "Onto the roof, square to the edge."),
     ("Height", "Of the terminal's centre, above the rail, ring or roof."),
     ("Azimuth", "Clockwise from north. Elevation is above the level."),
-    ("Margin", "The receiver's budget less its penalty. Empty without a receiver, or if its eye is closed."),
+    (
+        "Crosstalk margin",
+        "The receiver's budget less its penalty. Empty without one, or if its eye is closed.",
+    ),
     ("Laser safety", "Not assessed. See IEC 60825-12."),
 )
 
@@ -96,7 +110,7 @@ def _write_schedule(sheet: Any, entries: list[Entry], checked: CheckedPlan) -> N
 
 
 def _write_site(sheet: Any, site: str, entries: list[Entry], checked: CheckedPlan) -> None:
-    """Only what is needed on the roof, in the order that the terminals come along each mount."""
+    """A sheet to take onto the roof."""
     from openpyxl.styles import Font
 
     _put(sheet, 1, [site])[0].font = Font(bold=True, size=14)
@@ -104,10 +118,8 @@ def _write_site(sheet: Any, site: str, entries: list[Entry], checked: CheckedPla
     _put(sheet, 2, [note])[0].font = Font(
         bold=not checked.verdict.ok, color=None if checked.verdict.ok else _RED
     )
-    wanted = [*_COLUMNS[1:13], "equipment", "east_m", "north_m", "up_m", "lat", "lon"]
-    columns = [name for name in wanted if any(getattr(entry, name) is not None for entry in entries)]
-    in_order = sorted(entries, key=lambda e: (e.mount or "", e.along_m or 0, e.height_m or 0))
-    _write_table(sheet, 4, columns, in_order)
+    columns = [name for name in _SITE_COLUMNS if any(getattr(entry, name) is not None for entry in entries)]
+    _write_table(sheet, 4, columns, in_working_order(entries))
     _fit_to_page(sheet, checked)
 
 
@@ -115,13 +127,13 @@ def _write_table(sheet: Any, top: int, columns: list[str], entries: list[Entry])
     from openpyxl.styles import Alignment, Font, PatternFill
 
     rows = [[getattr(entry, name) for name in columns] for entry in entries]
-    headings = [_heading(name) for name in columns]
+    headings = [heading(name) for name in columns]
     for index, cell in enumerate(_put(sheet, top, headings)):
         cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E9ECEF")
         cell.alignment = Alignment(wrap_text=True, vertical="top")
         words = [*headings[index].split(), *(str(row[index]) for row in rows)]
         sheet.column_dimensions[cell.column_letter].width = min(max(map(len, words)) + 4, 40)
-    sheet.row_dimensions[top].height = 32
+    sheet.row_dimensions[top].height = 48
     sheet.print_title_rows = f"{top}:{top}"
     failing = Font(color=_RED)
     for number, (entry, row) in enumerate(zip(entries, rows, strict=True), start=top + 1):
@@ -147,15 +159,6 @@ def _fit_to_page(sheet: Any, checked: CheckedPlan) -> None:
     sheet.oddFooter.left.text, sheet.oddFooter.right.text = checked.verdict_words, "&P / &N"
     if not checked.verdict.ok:
         sheet.sheet_properties.tabColor = _RED
-
-
-def _heading(column: str) -> str:
-    *words, last = column.split("_")
-    return (
-        " ".join([*words, last]).capitalize()
-        if last not in _UNITS
-        else f"{words[0].title()} ({_UNITS[last]})"
-    )
 
 
 def _sheet_title(site: str, taken: list[str]) -> str:

@@ -23,7 +23,12 @@ def prepare_folder(folder: Path, problem: Problem) -> None:
 
 def write_plans(folder: Path, answer: Tradeoff) -> None:
     """A point that is optimal for its channels may not be for the problem, so each file says "feasible"."""
-    header = {"version": 1, "status": "feasible", "problem_hash": answer.problem.fingerprint()}
+    header: dict[str, object] = {
+        "version": 1,
+        "status": "feasible",
+        "problem_hash": answer.problem.fingerprint(),
+    }
+    header["origin"] = answer.problem.origin and answer.problem.origin.model_dump()
     for point in answer.points:
         if point.plan is not None:
             links = link_records(answer.problem, point.plan.links)

@@ -54,7 +54,9 @@ def _weather(problem: Problem) -> Iterator[str]:
 
 def datasheets(problem: Problem) -> dict[str, str]:
     """The figures of each kind of equipment in use."""
-    used = {link.equipment for link in problem.links}
+    used = {
+        end or link.equipment for link in problem.links for end in (link.from_equipment, link.to_equipment)
+    }
     return {name: "; ".join(_figures(kind)) + "." for name, kind in problem.equipment.items() if name in used}
 
 

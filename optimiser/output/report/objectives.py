@@ -21,7 +21,7 @@ _MEANINGS = {
 
 @dataclass(frozen=True)
 class Score:
-    """One objective in words. `bound` and `gap` are empty where nothing is proven."""
+    """One objective in words. `bound` is empty where nothing is proven."""
 
     meaning: str
     value: str
@@ -32,7 +32,7 @@ class Score:
 def scores(checked: CheckedPlan) -> list[Score]:
     """The objectives that the plan was solved for, or else the problem's."""
     if claims_hold(checked):
-        return [_with_bound(claim) for claim in checked.plan.objectives]
+        return [_with_bound(claim, first=not rank) for rank, claim in enumerate(checked.plan.objectives)]
     return [
         Score(_MEANINGS[name][0], _shown(name, _measured(checked, name)))
         if checked.problem.sites or "separation" not in name
@@ -58,8 +58,11 @@ def claims_hold(checked: CheckedPlan) -> bool:
     )
 
 
-def _with_bound(claim: Objective) -> Score:
+def _with_bound(claim: Objective, *, first: bool) -> Score:
     percent = gap_percent(claim.gap)
+    if percent > 0 and not first:
+        # A later objective's bound is mostly trivial, so its gap would alarm and say nothing.
+        return Score(_MEANINGS[claim.name][0], _shown(claim.name, claim.value), gap="not proven")
     gap = f"{percent:g} %" if percent > 0 else "proven"
     return Score(
         _MEANINGS[claim.name][0], _shown(claim.name, claim.value), _shown(claim.name, claim.bound), gap

@@ -54,6 +54,9 @@ def _page(checked: CheckedPlan) -> str:
         assumptions=assumptions(problem),
         datasheets=datasheets(problem),
         channels={name: channel for name, channel in problem.channels.items() if name in used},
+        mount_kinds={
+            (each.mount or "").split(" ")[0] for site in checked.mountings.values() for each in site
+        },
         sources=[source.name for source in problem.sources],
         problem_hash=problem.fingerprint(),
         plan_hash=_plan_hash(checked.plan),

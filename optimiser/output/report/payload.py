@@ -14,7 +14,7 @@ from optimiser.output.figures.kinds.overview import map_drawing
 from optimiser.output.figures.kinds.sites import site_drawings
 from optimiser.output.figures.shapes import Drawing, Label, Mark, Style
 from optimiser.output.formatting import rounded_down, rounded_up
-from optimiser.output.schedule import schedule
+from optimiser.output.schedule import in_working_order, schedule
 from optimiser.physics.spectrum import gap_ghz
 from optimiser.results.verdict import Interferer, Receiver
 
@@ -25,7 +25,7 @@ def payload(checked: CheckedPlan) -> Data:
     """Plain data. A closed eye is None."""
     canvas, packer = Canvas(checked), _Packer()
     entries = defaultdict(list)
-    for entry in schedule(checked):
+    for entry in in_working_order(schedule(checked)):
         entries[entry.site].append({key: value for key, value in vars(entry).items() if value is not None})
     sites = [
         {
@@ -68,7 +68,7 @@ def receivers(checked: CheckedPlan) -> list[Data]:
 
 
 def _receiver(checked: CheckedPlan, terminal: Terminal, receiver: Receiver) -> Data:
-    equipment = checked.problem.equipment[terminal.link.equipment]
+    equipment = checked.problem.equipment[terminal.equipment]
     return {
         **receiver.to_dict(),
         "site": terminal.site,

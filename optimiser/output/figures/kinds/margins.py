@@ -30,7 +30,7 @@ def margin_drawings(checked: CheckedPlan) -> list[Drawing]:
         "Tightest receivers",
         padded(0, most, WIDTH_PX + gutter_px - 60, (gutter_px, 62), _AXIS_TITLE),
         Axis(-len(shown) - 0.2, 1.2, _ROW_PX * (len(shown) + 1.4)),
-        "The figure on the right is the margin left, in dB.",
+        "The figure on the right is the crosstalk margin, in dB.",
     )
     for row, (receiver, name, percent) in enumerate(zip(shown, names, percents, strict=False)):
         top, middle, bottom = -row - 0.15, -row - 0.5, -row - 0.85

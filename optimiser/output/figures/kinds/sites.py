@@ -11,6 +11,7 @@ from optimiser.model.choices import site_points
 from optimiser.output.checked_plan import Terminal, far_positions, positions
 from optimiser.output.figures import colours as palette
 from optimiser.output.figures.canvas import Canvas
+from optimiser.output.figures.kinds.roofs import add_corners, roof_marks
 from optimiser.output.figures.labels import Labeller, text_px
 from optimiser.output.figures.shapes import WIDE_PX, WIDTH_PX, Drawing, Mark, to_scale
 
@@ -26,7 +27,7 @@ _DIMENSION_GAP_PX = 52
 
 
 def site_drawings(canvas: Canvas, site: str) -> list[Drawing]:
-    """Plan and elevation, then the whole site if the terminals use only a corner of it."""
+    """Plan and elevation, with the roof if there is one, or the whole site if they show only a part."""
     problem, terminals = canvas.checked.problem, canvas.checked.sites[site]
     points = positions(terminals)
     mounts = site_points(problem, site) if site in problem.sites else np.empty((0, 3))
@@ -40,6 +41,8 @@ def site_drawings(canvas: Canvas, site: str) -> list[Drawing]:
     ]
     plan = _plan(canvas, terminals, neighbours, mounts, points if close_up else everything)
     drawings = [plan, _elevation(canvas, terminals, neighbours, plan.shows(mounts) if close_up else mounts)]
+    if any(mounting.edge for mounting in canvas.checked.mountings[site]):
+        return [_roof(canvas, site, everything, named=not close_up), *drawings]
     if close_up:
         drawings.append(_whole_site(canvas, terminals, everything, plan))
     return drawings
@@ -60,10 +63,12 @@ def _plan(
         "Plan", framed[:, :2], _EAST_NORTH, least_span=_LEAST_SPAN_M, width_px=_width_px(terminals)
     )
     drawing.caption = "From above. Each line leaves for the link's far end."
-    drawing.shapes += [*canvas.buildings(drawing), _mounts(drawing.shows(mounts)[:, :2])]
+    drawing.shapes += [*canvas.buildings(drawing), *roof_marks(canvas.checked.problem, terminals[0].site)]
+    drawing.shapes.append(_mounts(drawing.shows(mounts)[:, :2]))
     drawing.shapes += _beams(canvas, terminals, drawing)
     points, others = positions(terminals)[:, :2], positions(neighbours)[:, :2]
     labeller = Labeller(drawing, np.concatenate([points, others]))
+    add_corners(drawing, labeller, canvas.checked.mountings[terminals[0].site])
     away = (points - far_positions(terminals)[:, :2]) * (1, -1)
     _add_terminals(canvas, drawing, labeller, terminals, points, away)
     _add_neighbours(drawing, labeller, neighbours, others)
@@ -101,6 +106,26 @@ def _elevation(
         _add_dimensions(drawing, labeller, stations[[0, -1]].tolist(), row_px=9, unit=" m")
     _add_terminals(canvas, drawing, labeller, terminals, points, np.zeros_like(points))
     _add_neighbours(drawing, labeller, neighbours, others)
+    return drawing
+
+
+def _roof(canvas: Canvas, site: str, everything: Floats, *, named: bool) -> Drawing:
+    terminals, mountings = canvas.checked.sites[site], canvas.checked.mountings[site]
+    roofs = roof_marks(canvas.checked.problem, site)
+    framed = np.concatenate([everything[:, :2], *(ring for roof in roofs for ring in roof.runs)])
+    drawing = to_scale("Roof", framed, _EAST_NORTH, width_px=_width_px(terminals), most_height_px=480)
+    drawing.caption = (
+        "North is up. The tape (thick line) starts at a lettered corner and runs along the edge."
+    )
+    if any(roof.style == palette.KEEP_OUT for roof in roofs):
+        drawing.caption += " Dashed: keep out."
+    drawing.shapes += [*canvas.buildings(drawing), *roofs, *_beams(canvas, terminals, drawing)]
+    points = positions(terminals)[:, :2]
+    labeller = Labeller(drawing, points)
+    add_corners(drawing, labeller, mountings)
+    for terminal, point in zip(terminals, points, strict=True):
+        drawing.shapes += canvas.dots(terminal.link.name, point[None])
+        (labeller.beside if named else labeller.on_zoom)(tuple(point.tolist()), terminal.link.name)
     return drawing
 
 
@@ -151,7 +176,7 @@ def _add_terminals(
     label_sides: Floats,
 ) -> None:
     for terminal, point in zip(terminals, points, strict=True):
-        if radius_m := canvas.checked.problem.equipment[terminal.link.equipment].housing_m / 2:
+        if radius_m := canvas.checked.problem.equipment[terminal.equipment].housing_m / 2:
             drawing.shapes.append(Mark("dots", [point[None]], palette.HOUSING, radius_m=radius_m))
     for terminal, point, side in zip(terminals, points, label_sides.tolist(), strict=True):
         drawing.shapes += canvas.dots(terminal.link.name, point[None])

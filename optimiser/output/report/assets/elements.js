@@ -23,12 +23,13 @@ const verdictOf = (ok) => make("span", { class: ok ? "pass" : "fail" }, ok ? "pa
 
 // A column is {title, show(item)}, and may have a `class`.
 function tableRow(columns, item) {
-  return make("tr", {}, ...columns.map((column) => make("td", { class: column.class ?? null }, column.show(item))));
+  return make("tr", {}, ...columns.map((column) => make("td", { class: column.class ?? null, "data-title": column.title }, column.show(item))));
 }
 
-function table(columns, items) {
+// On a phone, a table of class "stacks" shows each row as a list of its own.
+function table(columns, items, className = null) {
   const head = columns.map((column) => make("th", { scope: "col", class: column.class ?? null }, column.title));
   const body = make("tbody");
   for (const item of items) body.append(tableRow(columns, item));
-  return make("div", { class: "scroll", tabindex: 0 }, make("table", {}, make("thead", {}, make("tr", {}, ...head)), body));
+  return make("div", { class: "scroll", tabindex: 0 }, make("table", { class: className }, make("thead", {}, make("tr", {}, ...head)), body));
 }

@@ -4,25 +4,36 @@ const SHOWN_AT_ONCE = 3;
 const WORKINGS_IN_PRINT = 3;
 let chosen = null;
 
-const metres = (key, title, className = "number") => ({ title, class: className, show: (t) => fixed(t[key], 3) });
-const TERMINAL_COLUMNS = [
-  { title: "Link", class: "name", show: (t) => (t.faults ? make("span", { class: "fail" }, t.link) : t.link) },
-  { title: "Mount", key: "mount", show: (t) => t.mount ?? "–" },
-  { key: "along_m", ...metres("along_m", "Along (m)") },
-  { key: "height_m", ...metres("height_m", "Height (m)") },
-  metres("east_m", "East (m)"),
-  metres("north_m", "North (m)"),
-  metres("up_m", "Up (m)"),
-  { title: "Faces", class: "name", show: (t) => t.far_site },
-  { title: "Azimuth (°)", class: "number", show: (t) => fixed(t.azimuth_deg, 3) },
-  { title: "Elevation (°)", class: "number", show: (t) => fixed(t.elevation_deg, 3) },
-  { title: "Sends (nm)", class: "number", show: (t) => String(t.transmit_nm ?? "–") },
-  { title: "Receives (nm)", class: "number", show: (t) => String(t.receive_nm ?? "–") },
+const numberColumn = (key, title) => ({ key, title, class: "number", show: (t) => fixed(t[key], 3) });
+const textColumn = (key, title) => ({ key, title, show: (t) => String(t[key] ?? "–") });
+const LINK_COLUMN = { title: "Link", class: "name", show: (t) => (t.faults ? make("span", { class: "fail" }, t.link) : t.link) };
+// In the order of the work. A column that no terminal has is left out.
+const PLACE_COLUMNS = [
+  textColumn("equipment", "Equipment"),
+  textColumn("mount", "Mount"),
+  textColumn("edge", "Edge"),
+  textColumn("corner", "From corner"),
+  numberColumn("along_m", "Along (m)"),
+  numberColumn("inset_m", "In (m)"),
+  numberColumn("height_m", "Height (m)"),
+  numberColumn("east_m", "East (m)"),
+  numberColumn("north_m", "North (m)"),
+  numberColumn("up_m", "Up (m)"),
+];
+const AIM_COLUMNS = [
+  { ...textColumn("far_site", "Faces"), class: "name" },
+  numberColumn("azimuth_deg", "Azimuth (°)"),
+  numberColumn("elevation_deg", "Elevation (°)"),
+  { ...textColumn("transmit_nm", "Sends (nm)"), class: "number" },
+  { ...textColumn("receive_nm", "Receives (nm)"), class: "number" },
 ];
 
-function terminalTable(terminals, ...leading) {
-  const used = TERMINAL_COLUMNS.filter(({ key }) => !key || terminals.some((terminal) => key in terminal));
-  return table([...leading, ...used], terminals);
+function terminalTables(terminals, ...leading) {
+  const sheet = (title, columns) => {
+    const used = columns.filter(({ key }) => terminals.some((terminal) => key in terminal));
+    return [make("h4", {}, title), table([...leading, LINK_COLUMN, ...used], terminals, "stacks")];
+  };
+  return [...sheet("Place", PLACE_COLUMNS), ...sheet("Aim and tune", AIM_COLUMNS)];
 }
 
 function view(drawing, options = {}) {
@@ -46,7 +57,7 @@ function siteCard(site, options) {
   const spread = count > 1 ? `, the farthest two ${fixed(site.spread_m, 3)}\u00a0m apart` : "";
   return make("article", { class: "card" },
     make("div", { class: "together" }, heading(site, counted(count, "terminal") + spread), panels(site.drawings, options)),
-    terminalTable(site.terminals));
+    ...terminalTables(site.terminals));
 }
 
 function corridorCard(corridor, options) {
@@ -127,7 +138,7 @@ function fillForPrint() {
   fill("site-print", drawn.map((site) => siteCard(site, plain)));
   if (listed.length) {
     const site = { title: "Site", class: "name", show: (terminal) => terminal.site };
-    fill("site-print", [make("h3", {}, "Sites with one terminal"), terminalTable(listed, site)]);
+    fill("site-print", [make("h3", {}, "Sites with one terminal"), ...terminalTables(listed, site)]);
   }
   fill("receiver-print", [table(RECEIVER_COLUMNS, DATA.receivers), ...[...worked].map(working)]);
 }

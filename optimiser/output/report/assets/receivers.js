@@ -15,7 +15,7 @@ const RECEIVER_COLUMNS = [
   figureColumn("Worst pair (dB)", "worst_pair_db", "number minor", Number.MAX_VALUE),
   figureColumn("Total (dB)", "total_db", "number", Number.MAX_VALUE),
   figureColumn("Budget (dB)", "budget_db", "number minor"),
-  figureColumn("Margin (dB)", "margin_db", "number", -Number.MAX_VALUE),
+  figureColumn("Crosstalk margin (dB)", "margin_db", "number", -Number.MAX_VALUE),
   { title: "Verdict", show: (r) => verdictOf(r.ok), value: (r) => Number(r.ok) },
 ];
 
@@ -23,7 +23,7 @@ class ReceiverTable {
   // `onChoose` gets the chosen receiver, or null, and returns more to show under its working.
   constructor(onChoose) {
     Object.assign(this, { onChoose, page: 0, chosen: null, detail: null, descending: false });
-    this.column = RECEIVER_COLUMNS.find((column) => column.title.startsWith("Margin"));
+    this.column = RECEIVER_COLUMNS.find((column) => column.title.startsWith("Crosstalk margin"));
     this.headings = RECEIVER_COLUMNS.map((column) =>
       make("th", { scope: "col", class: column.class ?? null },
         make("button", { type: "button", click: () => this.sortBy(column) }, column.title)));
