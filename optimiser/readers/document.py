@@ -8,6 +8,7 @@ from typing import Any
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_FAULTS_SHOWN
 from optimiser.model.fields.faults import KeyFault, KeyPath, as_faults, key_text
+from optimiser.model.provenance import Provenance
 
 __all__ = ["Document", "KeyPath", "Place"]
 
@@ -33,6 +34,7 @@ class Document:
     warnings: list[str] = field(default_factory=list)
     # Every file read for this document, so that no output overwrites one.
     sources: list[Path] = field(default_factory=list)
+    provenance: Provenance = field(default_factory=Provenance)
     # For values not in `places`. JSON is read too quickly to note lines on the way.
     find_line: Callable[[KeyPath], int] | None = None
 

@@ -14,6 +14,8 @@ from optimiser.readers.references import names_file
 from optimiser.readers.tables.links import read_links
 from optimiser.readers.tables.patterns import PATTERNS, read_pattern
 from optimiser.readers.tables.sites import read_sites
+from optimiser.readers.terminals import use_shipped_terminals
+from optimiser.readers.weather.records import read_records
 from optimiser.wording import some_quoted
 
 if TYPE_CHECKING:
@@ -29,6 +31,7 @@ def expand(document: Document) -> set[KeyPath]:
     data = document.data
     if not isinstance(data, dict):
         return unresolved
+    _note_names(document)
     if names_file(data.get("equipment")):
         with _attempt(document, unresolved, ("equipment",), *([] if "channels" in data else [("channels",)])):
             read_library(document)
@@ -43,6 +46,11 @@ def expand(document: Document) -> set[KeyPath]:
         if names_file(data.get(key)):
             with _attempt(document, unresolved, (key,)):
                 data[key] = read_table(document)
+    with _attempt(document, unresolved, ("equipment",), ("channels",)):
+        use_shipped_terminals(document)
+    if isinstance(data.get("weather"), dict) and isinstance(data["weather"].get("records"), str | dict):
+        with _attempt(document, unresolved, ("weather",)):
+            data["weather"]["records"] = read_records(document)
     _expand_geography(document, unresolved)
     obstacles = data.pop("obstacles", None)
     if any(path[0] == "obstacles" for path in unresolved):
@@ -51,6 +59,15 @@ def expand(document: Document) -> set[KeyPath]:
         with _attempt(document, unresolved, ("buildings",)):
             add_obstacles(document, obstacles)
     return unresolved
+
+
+def _note_names(document: Document) -> None:
+    """Remember the files and the grid that the problem names, before their contents take their place."""
+    for key in ("sites", "links", "equipment", "channels"):
+        value = document.data.get(key)
+        if names_grid(value) if key == "channels" else names_file(value):
+            name = value if isinstance(value, str) else value["grid" if key == "channels" else "file"]
+            document.provenance.named[key] = name
 
 
 @contextmanager

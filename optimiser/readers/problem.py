@@ -14,11 +14,12 @@ from optimiser.model.validation.warnings import input_warnings
 from optimiser.readers.document import Document
 from optimiser.readers.expand import expand
 from optimiser.readers.salvage import salvage
-from optimiser.readers.syntax.source import Source, open_document, top_level
+from optimiser.readers.syntax.source import Source, collector_paused, open_document, top_level
 
 _MAY_BE_BLANK = ("buildings", "obstacles", "sites", "links", "different_channels")
 
 
+@collector_paused()
 def load(source: Source) -> Problem:
     """Read a problem from a YAML or JSON file, or from a mapping. InputError lists all its faults."""
     document = open_document(source)
@@ -34,7 +35,8 @@ def load(source: Source) -> Problem:
     if document.faults:
         raise document.error()
     likely = as_faults(input_warnings(problem), document.locate)
-    return problem._noting([*document.warnings, *map(str, likely)], dict.fromkeys(document.sources))
+    warnings = [*document.warnings, *map(str, likely)]
+    return problem._noting(warnings, dict.fromkeys(document.sources), document.provenance)
 
 
 def _is_aside(key: str, value: Any) -> bool:

@@ -201,11 +201,11 @@ def test_a_flood_of_faults_is_cut_short(saved):
     assert len(faults) == 101 and "50 more" in faults[-1].message
 
 
-def test_one_figure_for_the_power_is_shown_how_to_be_a_range():
+def test_one_wrong_figure_for_the_power_is_one_fault():
     data = corridor(1)
-    data["equipment"] = {name: {**kind, "power_mw": 5} for name, kind in data["equipment"].items()}
+    data["equipment"] = {name: {**kind, "power_mw": -5} for name, kind in data["equipment"].items()}
     (fault,) = faults_of(data)
-    assert "{min: 5, max: 8}" in fault.cure
+    assert "power_mw" in fault.key and "-5" in fault.message
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ def test_alias_expansion(saved):
 @pytest.mark.parametrize(("name", "read"), [("p.yaml", load), ("p.json", load), ("p.json", load_plan)])
 def test_values(saved, name, read):
     text = '{"links": [' + "1," * limits.MAX_VALUES + "1]}"
-    assert "limit of 3,000,000 values" in refusal(saved(text, name), read)
+    assert "limit of 5,000,000 values" in refusal(saved(text, name), read)
 
 
 @pytest.mark.parametrize(("key", "most"), [("links", limits.MAX_LINKS), ("sites", limits.MAX_SITES)])

@@ -144,6 +144,7 @@ def localise(document: Document, positions: Positions, origin: LatLon) -> None:
     local = to_local(origin, positions.lat_lon()).round(6) + 0.0
     for written, east_north in zip(positions.geographic, local.tolist(), strict=True):
         written.holder[written.path[-1]] = east_north + written.up
+    document.provenance.geographic.update(written.path for written in positions.geographic)
     far = [positions.geographic[index] for index in np.flatnonzero(np.hypot(*local.T) > _FAR_M)]
     if far:
         what = "this position" if len(far) == 1 else f"this position, like {len(far) - 1} more,"

@@ -21,8 +21,8 @@ Source = str | PathLike[str] | Mapping[str, Any]
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Parsing makes no cycles, so the collector would only walk the growing data again and again."""
+def collector_paused() -> Iterator[None]:
+    """Reading makes no cycles, so the collector would only walk the growing data again and again."""
     running = gc.isenabled()
     gc.disable()
     try:
@@ -32,7 +32,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-@_collector_paused()
+@collector_paused()
 def read_document(
     path: str | PathLike[str], *, only: Collection[str] | None = None, max_bytes: int = MAX_FILE_BYTES
 ) -> Document:

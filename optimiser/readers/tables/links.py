@@ -62,7 +62,7 @@ def read_links(document: Document) -> list[dict[str, Any]]:
             link["name"] = route if routes[route] == 1 else f"{route}-{routes[route]}"
         link["equipment"] = link.get("equipment") or only_kind or row.need("equipment")
         path = ("links", len(links))
-        row.note(document, path)
+        row.record(document, path)
         for key in row.written & _AS_WRITTEN.keys():
             row.note(document, (*path, key), key)
         links.append(link)

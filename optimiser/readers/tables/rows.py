@@ -6,6 +6,7 @@ from typing import Any
 
 from optimiser.errors import Fault, InputError
 from optimiser.model.fields.faults import suggestion
+from optimiser.model.provenance import TableRow
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.forms import TableFile
 from optimiser.readers.references import find_file, read_form
@@ -74,6 +75,12 @@ class Row:
     def note(self, document: Document, path: KeyPath, key: str = "") -> None:
         """Tell the document that the value at `path` stands in this row, under the key's heading."""
         document.places[path] = self.sheet.place(self.number, self._heading(key))
+
+    def record(self, document: Document, path: KeyPath) -> None:
+        """Tell the document that this row is the mount or the link at `path`."""
+        self.note(document, path)
+        headings = {key: (heading.text, heading.unit_m) for key, heading in self.headings.items()}
+        document.provenance.rows[path] = TableRow(self.sheet.file, self.number, headings, self.values)
 
     def position(self, prefix: str = "") -> Any:
         """The position in these columns, as a problem file writes it, or None if they are blank."""

@@ -14,7 +14,6 @@ Line = tuple[int, list[Cell]]
 # A header is looked for in this many rows that are not blank.
 TOP_ROWS = 50
 
-TOO_LARGE = f"the table is past the limit of {MAX_TABLE_ROWS:,} rows or {MAX_TABLE_COLUMNS} columns"
 CUT_DOWN = "Save a copy with only what the plan needs."
 
 
@@ -26,6 +25,7 @@ class Sheet:
     name: str
     lines: list[Line]
     delimiter: str = ""
+    most_rows: int = MAX_TABLE_ROWS
 
     def place(self, row: int, column: str = "") -> Place:
         """A row or a cell, as its user sees it."""
@@ -40,12 +40,17 @@ class Sheet:
         return Fault(message, cure, place.file, place.line, place.label)
 
 
+def too_large(most_rows: int = MAX_TABLE_ROWS) -> str:
+    """Why a table is refused for its size."""
+    return f"the table is past the limit of {most_rows:,} rows or {MAX_TABLE_COLUMNS} columns"
+
+
 def add_line(sheet: Sheet, row: int, cells: list[Cell]) -> None:
     """Add a row to the sheet, unless it is blank."""
     while cells and cells[-1] == "":
         cells.pop()
-    if len(sheet.lines) >= MAX_TABLE_ROWS or len(cells) > MAX_TABLE_COLUMNS:
-        raise InputError(sheet.fault(row, "", TOO_LARGE, CUT_DOWN))
+    if len(sheet.lines) >= sheet.most_rows or len(cells) > MAX_TABLE_COLUMNS:
+        raise InputError(sheet.fault(row, "", too_large(sheet.most_rows), CUT_DOWN))
     if cells:
         sheet.lines.append((row, cells))
 

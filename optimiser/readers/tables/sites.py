@@ -32,7 +32,7 @@ def read_sites(document: Document) -> dict[str, Any]:
         mounts = sites.setdefault(name, {"mounts": []})["mounts"]
         for kind, mount in _mounts(row):
             path = ("sites", name, "mounts", len(mounts))
-            row.note(document, path)
+            row.record(document, path)
             for key in row.written & {"radius_m", "building", "setback_m", "step_m", "heights_m"}:
                 row.note(document, (*path, kind, key), key)
             mounts.append({kind: mount})

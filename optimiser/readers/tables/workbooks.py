@@ -14,7 +14,7 @@ from optimiser.limits import MAX_LINKS, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
 from optimiser.model.fields.faults import suggestion
 from optimiser.readers.archives import refuse_entities, unpack
 from optimiser.readers.syntax.guards import entries_fault
-from optimiser.readers.tables.sheets import CUT_DOWN, TOO_LARGE, Cell, Sheet, add_line, clean
+from optimiser.readers.tables.sheets import CUT_DOWN, Cell, Sheet, add_line, clean, too_large
 
 _LAST_EXCEL_ROW = 1_048_576
 # Scripts write formulas without their values. Read as blanks, they would silently lose a setting.
@@ -54,7 +54,7 @@ def _refuse_long(sheets: list[bytes], file: str, key: str) -> None:
     counts = (sum(map(xml.count, _FILLED_ROW_ENDS)) - xml.count(_EMPTY_ROW_END) for xml in sheets)
     rows = min(counts, default=0)
     if rows > MAX_TABLE_ROWS:
-        raise InputError(Fault(TOO_LARGE, CUT_DOWN, file))
+        raise InputError(Fault(too_large(), CUT_DOWN, file))
     if key == "links" and rows > MAX_LINKS + _SPARE_ROWS:
         raise InputError(entries_fault(key, file))
 
