@@ -42,9 +42,9 @@ class Case:
         elif (path := self._find(data_folder)) is None:
             return None
         elif ".col" in path.suffixes:
-            from tests.benchmarks.graphs import graph_problem
+            from tests.benchmarks.graphs import from_file
 
-            data = graph_problem(path)
+            data = from_file(path)
         elif self.change is None:
             return path
         else:
