@@ -9,12 +9,17 @@ from contextlib import suppress
 from optimiser.checker.judge import CHECK_S_PER_LINK, check, plan_of
 from optimiser.model.plan import Plan, about_origin
 from optimiser.model.problem import Problem, require_problem
-from optimiser.queries.support.arguments import effort, number, search_seed, worker_count
+from optimiser.queries.support.arguments import (
+    DEFAULT_TIME_LIMIT_S,
+    effort,
+    number,
+    search_seed,
+    worker_count,
+)
 from optimiser.queries.support.interrupts import interrupts_held
 from optimiser.results.outcome import Outcome, Settings
 from optimiser.results.result import Result
 
-DEFAULT_TIME_LIMIT_S = 30.0
 # Past this many links, checking one more plan would keep Ctrl-C waiting.
 _MOST_LINKS_CHECKED_QUICKLY = 2000
 # With nobody listening, such a problem's plans are still checked, at intervals of this many checks' time.
