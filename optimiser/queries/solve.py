@@ -30,6 +30,10 @@ _LEAST_SEARCH_S = 0.25
 _GRACE_S = 0.3
 
 
+class UnstatedLimit(float):
+    """A `time_limit` that the user did not ask for, such as what reading has left of the default."""
+
+
 def solve(
     problem: Problem,
     *,
@@ -54,7 +58,7 @@ def solve(
     """
     began = time.monotonic()
     require_problem(problem)
-    no_limit_given = time_limit is None and work_limit is None
+    no_limit_given = isinstance(time_limit, UnstatedLimit | None) and work_limit is None
     if work_limit is not None:
         work_limit = effort("work_limit", work_limit)
     if time_limit is not None:
@@ -78,8 +82,8 @@ def solve(
     outcome = _search(problem, settings, gate)
     result = gate.finish(outcome)
     if result.plan is None and outcome.plan is None and not result.interrupted:
-        return _explained(result, outcome, settings, deadline)
-    return result
+        result = _explained(result, outcome, settings, deadline)
+    return dataclasses.replace(result, stop_reason="interrupted") if result.interrupted else result
 
 
 def _start_plan(problem: Problem, start: Plan | Result | None) -> Plan | None:
@@ -155,7 +159,12 @@ class _Gate:
         result = self._checked(outcome)
         if result.plan is None and self._passed is not None:
             warnings = tuple(dict.fromkeys((*self._passed.warnings, *result.warnings)))
-            result = dataclasses.replace(self._passed, warnings=warnings, interrupted=outcome.interrupted)
+            result = dataclasses.replace(
+                self._passed,
+                warnings=warnings,
+                interrupted=outcome.interrupted,
+                stop_reason=outcome.stop_reason,
+            )
         if self._listener is not None and result.plan is not None:
             try:
                 self._listener(result)
@@ -170,6 +179,7 @@ class _Gate:
             status="unknown",
             warnings=(*problem.warnings, *outcome.warnings),
             interrupted=outcome.interrupted,
+            stop_reason=outcome.stop_reason,
         )
         if outcome.plan is None:
             return dataclasses.replace(bare, status=outcome.status)

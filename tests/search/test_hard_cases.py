@@ -20,25 +20,10 @@ from optimiser.search.bounds.scheduler import ProofScheduler
 from optimiser.search.cpsat.assignment import Assignment
 from optimiser.search.cpsat.solver import minimise
 from optimiser.search.engine import search
-from optimiser.search.heuristics.construction import first_layout
 from optimiser.search.state.clock import Clock
 from optimiser.search.state.rules import Rules
-from optimiser.search.state.search_state import SearchState
 from tests.builders import corridor, parallel, pinned_link
-
-
-def state_at(data, objective, places):
-    """A search that starts with the first links at these (from, to) positions."""
-    space = CandidateSpace(optimiser.load(data))
-    start = optimiser.Plan(
-        tuple(optimiser.Placement(f"L{n + 1}", *ends, "c1") for n, ends in enumerate(places))
-    )
-    layout = first_layout(space, screen(space), start, np.random.default_rng(0))
-    return SearchState(layout, Rules(space), (objective,), Clock(None, 60))
-
-
-def across(west_m, east_m):
-    return (0, west_m, 20), (400, east_m, 20)
+from tests.search.states import across, state_at
 
 
 def test_a_hub_floor_between_two_steps_is_not_rounded_up():
