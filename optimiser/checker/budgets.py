@@ -9,7 +9,6 @@ import numpy as np
 from optimiser.arrays import Floats, Ints, norm
 from optimiser.checker.plan_arrays import DIRECTIONS, Beams, PlanArrays
 from optimiser.checker.terms import Terms
-from optimiser.physics.optics import rayleigh_distance_m
 from optimiser.physics.penalty import allowed_crosstalk, penalty_db
 from optimiser.results.verdict import Interferer, Receiver, Violation
 from optimiser.wording import some_of, thousandths_up
@@ -64,11 +63,17 @@ class Tally:
                 terms.density_ratio[rows],
                 _decibels(terms.filter_ratio[rows]),
                 terms.seen.interferer_distance_m[rows],
+                _decibels(terms.beam_gain[rows]),
+                _decibels(terms.acceptance_gain[rows]),
+                terms.aim_loss_db[rows],
+                terms.stray_light[rows],
+                terms.lens_blur[rows],
             ]
         )
         columns = (terms.wanted[rows], terms.interferer[rows], terms.case_a[rows], figures)
         for wanted, other, case_a, row in zip(*(column.tolist() for column in columns), strict=True):
-            crosstalk_db, penalty, theta, phi, density_ratio, filter_db, distance_m = row
+            crosstalk_db, penalty, theta, phi, density_ratio, filter_db, distance_m, *parts = row
+            beam_db, view_db, aim_db, stray, blur = parts
             self._listed[wanted].append(
                 Interferer(
                     link=self._names[other],
@@ -84,6 +89,11 @@ class Tally:
                     density_ratio=density_ratio,
                     filter_db=filter_db,
                     distance_m=distance_m,
+                    beam_gain_db=beam_db,
+                    acceptance_gain_db=view_db,
+                    aim_loss_db=aim_db,
+                    stray_light=bool(stray),
+                    lens_blur=bool(blur),
                 )
             )
 
@@ -98,6 +108,7 @@ class Tally:
         lengths_m = norm(beams.receiver - beams.transmitter)
         worst_db, total_db = penalty_db(self._worst), penalty_db(self._total)
         margins_db = beams.budget_db - penalty_db(judged)
+        rayleigh_m = beams.rayleigh_distances_m()
         ok = judged <= beams.share_limit
         return tuple(
             Receiver(
@@ -112,7 +123,7 @@ class Tally:
                 margin_db=margins_db.item(beam),
                 ok=ok.item(beam),
                 interferers=tuple(self._listed[beam]),
-                rayleigh_distance_m=rayleigh_distance_m(beams.aperture_m.item(beam), beams.bands[channel][0]),
+                rayleigh_distance_m=rayleigh_m.item(beam),
             )
             for beam, channel in enumerate(beams.channel.tolist())
         )

@@ -4,11 +4,12 @@ import dataclasses
 
 from optimiser.checker.budgets import Tally
 from optimiser.checker.choices import channel_violations, group_violations, position_violations
-from optimiser.checker.clearances import room_violations, sight_violations
+from optimiser.checker.clearances import room_violations
 from optimiser.checker.model_warnings import ModelWarnings
 from optimiser.checker.pair_selection import pair_batches
 from optimiser.checker.plan_arrays import beams_of, plan_arrays
 from optimiser.checker.resolve import plan_of
+from optimiser.checker.sight import sight_violations, sight_warnings
 from optimiser.checker.terms import geometry, work_out
 from optimiser.model.definition import Practice
 from optimiser.model.plan import Plan
@@ -60,7 +61,7 @@ def judge(problem: Problem, plan: Plan | Result | None = None) -> Verdict:
         ok=not violations,
         receivers=receivers,
         violations=tuple(map(_noting_pins, violations)),
-        warnings=(*problem.warnings, *stale, *model_warnings.warnings()),
+        warnings=(*problem.warnings, *stale, *model_warnings.warnings(), *sight_warnings(arrays)),
     )
 
 

@@ -11,7 +11,6 @@ from optimiser.checker.pair_selection import is_screened, levelled_batches
 from optimiser.checker.plan_arrays import Beams, PlanArrays
 from optimiser.checker.terms import Terms, geometry, some_rows, work_out
 from optimiser.physics.crosstalk import RIGHT_ANGLE_RAD
-from optimiser.physics.optics import rayleigh_distance_m
 from optimiser.physics.patterns import Curve
 from optimiser.wording import some_of
 
@@ -19,6 +18,8 @@ from optimiser.wording import some_of
 MATTERS = 0.01
 # An aperture is small beside a spacing of this many times its width.
 SMALL_RATIO = 10
+# An optimised plan sits right at its budget, so the near field must overrun it by this part to be told.
+NEAR_FIELD_EXCESS = 0.1
 # Looking through the pairs that screening drops takes time that grows with the square of this.
 MOST_BEAMS_LOOKED_THROUGH = 4000
 
@@ -28,13 +29,16 @@ class ModelWarnings:
 
     def __init__(self, arrays: PlanArrays, beams: Beams) -> None:
         self._arrays, self._beams = arrays, beams
-        self._crowded, self._near_field, self._extrapolated = np.zeros((3, len(beams)), dtype=bool)
-        wavelengths_nm = [beams.bands[channel][0] for channel in beams.channel.tolist()]
-        self._rayleigh_m = np.array(list(map(rayleigh_distance_m, beams.aperture_m.tolist(), wavelengths_nm)))
+        self._crowded, self._extrapolated = np.zeros((2, len(beams)), dtype=bool)
+        # Each receiver's share, as judged and with the lenses of interferers in their near field given size.
+        self._judged, self._near_field = np.zeros((2, len(beams)))
+        self._rayleigh_m = beams.rayleigh_distances_m()
+        lenses_m = [(kind.transmit_aperture_m, kind.receive_aperture_m) for kind in beams.optics]
+        self._lenses_m = np.array(lenses_m).reshape(-1, 2)[beams.kind]
         measured = [
             (
                 _measured_rad(kind.beam_curve, kind.pointing_error_mrad),
-                _measured_rad(kind.acceptance_curve, kind.pointing_error_mrad),
+                _measured_rad(kind.acceptance_curve, kind.receiver_pointing_mrad),
             )
             for kind in beams.optics
         ]
@@ -43,19 +47,27 @@ class ModelWarnings:
     def add(self, terms: Terms) -> None:
         """Look through a batch of pairs."""
         facing = _facing(terms)
-        if self._beams.aperture_m.any():
+        # Field practice gives lenses their size, and so assumes nothing about them.
+        if self._lenses_m.any() and self._arrays.problem.practice != "field":
+            self._add_near_field(terms)
             self._add_apertures(terms, facing)
         if np.isfinite(self._measured_rad).any():
             self._add_curves(terms, facing)
 
+    def _add_near_field(self, terms: Terms) -> None:
+        beams, shares = self._beams, terms.share.copy()
+        rows = np.flatnonzero(terms.seen.interferer_distance_m < self._rayleigh_m[terms.interferer])
+        optics = tuple(dataclasses.replace(kind, sized_lenses=True) for kind in beams.optics)
+        near = terms.wanted[rows], terms.interferer[rows], some_rows(terms.seen, rows)
+        shares[rows] = work_out(dataclasses.replace(beams, optics=optics), *near).share
+        combine = np.add if self._arrays.problem.aggregation == "cumulative" else np.maximum
+        combine.at(self._judged, terms.wanted, terms.share)
+        combine.at(self._near_field, terms.wanted, shares)
+
     def _add_apertures(self, terms: Terms, facing: Bools) -> None:
         beams, seen = self._beams, terms.seen
         matters = MATTERS * beams.share_limit[terms.wanted]
-        far_field_m = np.maximum(self._rayleigh_m[terms.wanted], self._rayleigh_m[terms.interferer])
-        near = (terms.share >= matters) & (seen.interferer_distance_m < far_field_m)
-        self._near_field[terms.wanted[near]] = True
-
-        width_m = (beams.aperture_m[terms.wanted] + beams.aperture_m[terms.interferer]) / 2
+        width_m = (self._lenses_m[terms.wanted, 1] + self._lenses_m[terms.interferer, 0]) / 2
         spacing_m = seen.interferer_distance_m * np.sin(
             np.maximum(seen.transmit_angle_rad, seen.receive_angle_rad)
         )
@@ -102,10 +114,12 @@ class ModelWarnings:
                 f"The verdict on {self._links(self._crowded)} rests on a spacing of under {SMALL_RATIO} "
                 "aperture widths, where G.640 takes terminals as points. Leave more margin."
             )
-        if self._near_field.any():
+        limit = self._beams.share_limit
+        if (turned := (self._judged <= limit) & (self._near_field > (1 + NEAR_FIELD_EXCESS) * limit)).any():
             yield (
-                f"An interferer of {self._links(self._near_field)} is inside the Rayleigh distance 2D²/λ "
-                f"(up to {self._rayleigh_m.max():,.0f} m here), where far-field patterns are approximate."
+                f"An interferer of {self._links(turned)} is inside the Rayleigh distance 2D²/λ "
+                f"(up to {self._rayleigh_m.max():,.0f} m here), where its beam is wider than its divergence "
+                "says. Counting that breaks the budget. Use 'practice: field', which counts it."
             )
         if rests := self._resting_on_curves():
             yield (

@@ -7,12 +7,21 @@ import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, norm
 from optimiser.geometry.room import SAME_PLACE_M
-from optimiser.model.choices import beam_channels, budget_db, channel_choices, choices_key, weather_loss
+from optimiser.model.choices import (
+    beam_channels,
+    beam_kinds,
+    budget_db,
+    channel_choices,
+    channel_haze_db_per_m,
+    choices_key,
+    end_widths_m,
+    weather_loss,
+)
 from optimiser.model.definition import Link
 from optimiser.model.fields.base import Position
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
-from optimiser.physics.optics import Optics
+from optimiser.physics.optics import Optics, rayleigh_distance_m
 from optimiser.physics.penalty import share_limit
 from optimiser.physics.spectrum import Band
 from optimiser.results.verdict import Direction
@@ -28,7 +37,6 @@ class PlanArrays:
     problem: Problem
     plan: Plan
     ends: Floats
-    housing_m: Floats
     end_housing_m: Floats
     aperture_m: Floats
     end_pinned: Bools
@@ -57,14 +65,25 @@ class Beams:
     attenuation_db: Floats
     budget_db: Floats
     share_limit: Floats
-    aperture_m: Floats
     pinned: Bools
     optics: tuple[Optics, ...]
     bands: tuple[Band, ...]
+    # By wanted and interfering channel.
+    haze_db_per_m: Floats
     mounting_error_m: float
 
     def __len__(self) -> int:
         return len(self.link)
+
+    def rayleigh_distances_m(self) -> Floats:
+        """Of each beam's transmitter, at its channel's shortest wavelength."""
+        rows = zip(self.kind.tolist(), self.channel.tolist(), strict=True)
+        return np.array(
+            [
+                rayleigh_distance_m(self.optics[kind].transmit_aperture_m, self.bands[band][0])
+                for kind, band in rows
+            ]
+        )
 
 
 def place_tolerance_m(problem: Problem) -> float:
@@ -79,7 +98,7 @@ def plan_arrays(problem: Problem, plan: Plan) -> PlanArrays:
     def kept(link: Link, pin: Position | None, position: Position) -> bool:
         return pin is not None and not link.movable and math.dist(pin, position) <= tolerance_m
 
-    equipment = [problem.equipment[link.equipment] for link in problem.links]
+    housing_m, aperture_m = end_widths_m(problem)
     ends = [(placed.from_position, placed.to_position) for placed in plan.links]
     end_pinned = [
         (
@@ -93,9 +112,8 @@ def plan_arrays(problem: Problem, plan: Plan) -> PlanArrays:
         problem=problem,
         plan=plan,
         ends=np.array(ends, dtype=float).reshape(-1, 2, 3),
-        housing_m=np.array([kind.housing_m for kind in equipment], dtype=float),
-        end_housing_m=np.array([[kind.housing_m] * 2 for kind in equipment], dtype=float).reshape(-1, 2),
-        aperture_m=np.array([kind.aperture_m for kind in equipment], dtype=float),
+        end_housing_m=housing_m,
+        aperture_m=aperture_m,
         end_pinned=np.array(end_pinned, dtype=bool).reshape(-1, 2),
         channel_allowed=channel_allowed,
         channel_pinned=channel_pinned,
@@ -120,14 +138,14 @@ def _tuning(problem: Problem, plan: Plan) -> tuple[Bools, Bools]:
 def beams_of(arrays: PlanArrays) -> Beams:
     """Each direction that each link sends in."""
     problem = arrays.problem
-    kinds = {name: index for index, name in enumerate({link.equipment: 0 for link in problem.links})}
+    optics, kinds = beam_kinds(problem)
     channels = {name: index for index, name in enumerate(problem.channels)}
     indices, figures = [], []
     for index, (link, placed) in enumerate(zip(problem.links, arrays.plan.links, strict=True)):
         for direction, name in enumerate(beam_channels(placed.channel, link.duplex)):
-            indices.append((index, direction, kinds[link.equipment], channels[name]))
+            indices.append((index, direction, channels[name]))
             figures.append((budget_db(problem, link), *weather_loss(problem, link, name)))
-    links, reverse, kind, channel = np.array(indices, dtype=np.int64).reshape(-1, 4).T
+    links, reverse, channel = np.array(indices, dtype=np.int64).reshape(-1, 3).T
     budgets_db, fixed_db, db_per_m = np.array(figures, dtype=float).reshape(-1, 3).T
     transmitter, receiver = arrays.ends[links, reverse], arrays.ends[links, 1 - reverse]
     longest_m = norm(receiver - transmitter) + 2 * problem.mounting_error_m
@@ -136,14 +154,14 @@ def beams_of(arrays: PlanArrays) -> Beams:
         reverse=reverse,
         transmitter=transmitter,
         receiver=receiver,
-        kind=kind,
+        kind=kinds[links, reverse],
         channel=channel,
         attenuation_db=fixed_db + db_per_m * longest_m,
         budget_db=budgets_db,
         share_limit=share_limit(budgets_db),
-        aperture_m=arrays.aperture_m[links],
         pinned=(arrays.end_pinned.all(axis=1) & arrays.channel_pinned)[links],
-        optics=tuple(problem.equipment[name]._optics() for name in kinds),
+        optics=tuple(optics),
         bands=tuple(band._band for band in problem.channels.values()),
+        haze_db_per_m=channel_haze_db_per_m(problem),
         mounting_error_m=problem.mounting_error_m,
     )

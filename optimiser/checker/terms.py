@@ -6,7 +6,7 @@ import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, groups
 from optimiser.checker.plan_arrays import Beams
-from optimiser.physics.crosstalk import Sight, coupling, sight
+from optimiser.physics.crosstalk import Coupling, Sight, coupling, sight
 from optimiser.physics.penalty import eye_share
 from optimiser.physics.spectrum import is_case_a, overlap
 
@@ -21,9 +21,14 @@ class Terms:
     theta_mrad: Floats
     phi_mrad: Floats
     density_ratio: Floats
+    beam_gain: Floats
+    acceptance_gain: Floats
+    aim_loss_db: Floats
+    stray_light: Floats
+    lens_blur: Floats
+    crosstalk: Floats
     case_a: Bools
     filter_ratio: Floats
-    crosstalk: Floats
     share: Floats
 
 
@@ -45,20 +50,18 @@ def some_rows(seen: Sight, rows: Ints) -> Sight:
 
 def work_out(beams: Beams, wanted: Ints, interferer: Ints, seen: Sight) -> Terms:
     """Every term for these pairs, in this geometry."""
-    theta, phi, density_ratio, filter_ratio, crosstalk, share = np.empty((6, len(wanted)))
+    columns = {field.name: np.empty(len(wanted)) for field in fields(Coupling)}
+    crosstalk, (filter_ratio, share) = columns["crosstalk"], np.empty((2, len(wanted)))
     case_a = np.empty(len(wanted), dtype=bool)
     kinds, bands = len(beams.optics), np.array(beams.bands)
     for kind_pair, rows in groups(beams.kind[wanted] * kinds + beams.kind[interferer]):
         victim, source = beams.optics[kind_pair // kinds], beams.optics[kind_pair % kinds]
-        heard, sent = bands[beams.channel[wanted[rows]]], bands[beams.channel[interferer[rows]]]
-        in_band, filter_ratio[rows] = overlap(victim, heard, sent)
+        heard, sent = beams.channel[wanted[rows]], beams.channel[interferer[rows]]
+        in_band, filter_ratio[rows] = overlap(victim, bands[heard], bands[sent])
         case_a[rows] = is_case_a(in_band, victim, source)
-        coupled = coupling(victim, source, some_rows(seen, rows), beams.attenuation_db[wanted[rows]])
-        theta[rows], phi[rows], density_ratio[rows] = (
-            coupled.theta_mrad,
-            coupled.phi_mrad,
-            coupled.density_ratio,
-        )
-        crosstalk[rows] = filter_ratio[rows] * coupled.crosstalk
+        weather = beams.attenuation_db[wanted[rows]], beams.haze_db_per_m[heard, sent]
+        for name, term in vars(coupling(victim, source, some_rows(seen, rows), *weather)).items():
+            columns[name][rows] = term
+        crosstalk[rows] *= filter_ratio[rows]
         share[rows] = eye_share(crosstalk[rows], case_a[rows], victim)
-    return Terms(wanted, interferer, seen, theta, phi, density_ratio, case_a, filter_ratio, crosstalk, share)
+    return Terms(wanted, interferer, seen, **columns, case_a=case_a, filter_ratio=filter_ratio, share=share)

@@ -16,9 +16,12 @@ from optimiser.conflicts.visibility import Visibility
 from optimiser.geometry.room import SAME_PLACE_M
 from optimiser.model.choices import (
     beam_channels,
+    beam_kinds,
     budget_db,
     channel_choices,
+    channel_haze_db_per_m,
     choices_key,
+    end_widths_m,
     site_points,
     weather_loss,
 )
@@ -71,7 +74,7 @@ class CandidateSpace:
         self._index_mounts()
         self._index_tunings()
         self._index_equipment()
-        self.visibility = Visibility(problem, self.points)
+        self.visibility = Visibility(problem, self.points, self)
         self.link_index = {link.name: index for index, link in enumerate(problem.links)}
         groups = (sorted({self.link_index[name] for name in group}) for group in problem.different_channels)
         pairs = sorted({pair for group in groups for pair in combinations(group, 2)})
@@ -142,13 +145,16 @@ class CandidateSpace:
 
     def _index_equipment(self) -> None:
         problem, links = self.problem, self.problem.links
-        kinds = {name: index for index, name in enumerate(dict.fromkeys(link.equipment for link in links))}
-        self.optics = [problem.equipment[name]._optics() for name in kinds]
-        self.kind: Ints = np.array([kinds[link.equipment] for link in links], dtype=np.int64)
-        # For each terminal, the kind of the beam that it hears.
-        self.heard_kind: Ints = self.kind.repeat(2)
-        self.housing_m: Floats = np.array([problem.equipment[link.equipment].housing_m for link in links])
-        self.aperture_m: Floats = np.array([problem.equipment[link.equipment].aperture_m for link in links])
+        self.optics, kinds = beam_kinds(problem)
+        # Indices into `optics`: of the beam that each terminal sends, and of the one that it hears.
+        self.sent_kind: Ints = kinds.ravel()
+        self.heard_kind: Ints = kinds[:, ::-1].ravel()
+        # Equal for links that have the same equipment at each end.
+        self.kind: Ints = kinds[:, 0].copy()
+        housing_m, self.aperture_m = end_widths_m(problem)
+        self.end_housing_m: Floats = housing_m.ravel()
+        # The lesser of each link's two, which is all that a bound may assume of either.
+        self.housing_m: Floats = housing_m.min(axis=1)
         self.budget_db: Floats = np.array([budget_db(problem, link) for link in links])
         self.duplex: Bools = np.array([link.duplex for link in links], dtype=bool)
         self.loss_db: Floats = np.array([link.attenuation_db or 0.0 for link in links])
@@ -157,18 +163,24 @@ class CandidateSpace:
         self.fog_db_per_m: Floats = np.array(
             [weather_loss(problem, exposed, name)[1] if exposed else 0.0 for name in problem.channels]
         )
+        self.haze_db_per_m = channel_haze_db_per_m(problem)
+        self.most_haze_db_per_m = float(self.haze_db_per_m.max())
         bands = [channel._band for channel in problem.channels.values()]
-        receivers = {(optics.bandwidth_ghz, optics.rejection): optics for optics in self.optics}
-        tables = {key: overlap_tables(optics, bands) for key, optics in receivers.items()}
-        rows = [tables[optics.bandwidth_ghz, optics.rejection] for optics in self.optics]
-        shape = len(kinds), len(bands), len(bands)
-        # Indexed by the receiver's kind, its channel and the interferer's channel.
+        keys = [(optics.bandwidth_ghz, optics.rejection, optics.absolute_filter) for optics in self.optics]
+        tables = {
+            key: overlap_tables(optics, bands)
+            for key, optics in dict(zip(keys, self.optics, strict=True)).items()
+        }
+        rows, shape = [tables[key] for key in keys], (len(keys), len(bands), len(bands))
+        # Indexed by the wanted beam's kind, its channel and the interferer's channel.
         self.in_band: Bools = np.array([row[0] for row in rows], dtype=bool).reshape(shape)
         self.filter_ratio: Floats = np.array([row[1] for row in rows]).reshape(shape)
 
     def weather_key(self, heard: Ints, sent: Ints) -> Floats:
         """Along the last axis, all that the weather term of equation 6-3 takes from the two channels."""
-        return np.stack(np.broadcast_arrays(self.fog_db_per_m[heard], 0.0 * sent), axis=-1)
+        return np.stack(
+            np.broadcast_arrays(self.fog_db_per_m[heard], self.haze_db_per_m[heard, sent]), axis=-1
+        )
 
     def mounts(self, terminal: int) -> Ints:
         """Every mount that the terminal may take."""
@@ -200,7 +212,7 @@ class CandidateSpace:
     def likeness(self, link: int) -> Hashable:
         """Equal for links that can trade places without changing anything."""
         return (
-            *(self.region(terminal) for terminal in (2 * link, 2 * link + 1)),
+            self.visibility.key(link),
             *(int(column[link]) for column in (self.kind, self.home_tuning, self.weathered)),
             float(self.loss_db[link]),
             float(self.budget_db[link]),
@@ -234,6 +246,7 @@ class CandidateSpace:
             (self.in_band == same).all()
             and (across == across[:, :1]).all()
             and np.ptp(self.fog_db_per_m) == 0
+            and not self.haze_db_per_m.any()
             and (self.home_tuning < 0).all()
             and len(self.sends) == self.channel_count
             and all(len(menu) == self.channel_count for menu in self.tunings)
@@ -242,12 +255,11 @@ class CandidateSpace:
 
     def walls(self, link: int) -> Floats:
         """The walls that some candidate of the link might hit."""
-        ends = (2 * link, 2 * link + 1)
-        return self.visibility.walls(tuple(map(self.region, ends)), lambda: tuple(map(self.mounts, ends)))
+        return self.visibility.obstacles(link).walls
 
     def blocked(self, link: int, start: Ints, end: Ints) -> Bools:
-        """Which of these placements of the link have no line of sight."""
-        return self.visibility.blocked(self.walls(link), start, end)
+        """Which of these placements the link cannot stand at."""
+        return self.visibility.blocked(link, start, end)
 
     def moved(self, terminal: Ints, mount: Ints) -> Bools:
         """Whether taking these mounts would move terminals that are already installed."""

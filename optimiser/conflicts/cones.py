@@ -18,13 +18,14 @@ _BATCH = 1 << 15
 
 @dataclass(frozen=True)
 class Cones:
-    """`reach_rad` is the angle off its own axis past which a terminal neither sends nor hears anything."""
+    """Past `send_rad` off its own axis a terminal lights nothing, and past `see_rad` it hears nothing."""
 
     centre: Floats
     radius_m: Floats
     axis: Floats
     half_angle_rad: Floats
-    reach_rad: Floats
+    send_rad: Floats
+    see_rad: Floats
     least_length_m: Floats
 
     def __getitem__(self, index: Ints) -> "Cones":
@@ -41,7 +42,8 @@ class Cones:
             (norm(centres - centre[:, None]) + self.radius_m.reshape(-1, size)).max(axis=1),
             axis,
             (angle_between(axes, axis[:, None]) + self.half_angle_rad.reshape(-1, size)).max(axis=1),
-            self.reach_rad.reshape(-1, size).max(axis=1),
+            self.send_rad.reshape(-1, size).max(axis=1),
+            self.see_rad.reshape(-1, size).max(axis=1),
             self.least_length_m.reshape(-1, size).min(axis=1),
         )
 
@@ -57,7 +59,7 @@ def least_angles(first: Cones, second: Cones, error_m: float) -> tuple[Floats, F
     """Lower bounds on: the angle off each one's axis to the other, the sum of the two, and their distance."""
     line = second.centre - first.centre
     radii_m, distance_m = first.radius_m + second.radius_m, norm(line)
-    blur = half_angle_rad(radii_m, distance_m)
+    sway = half_angle_rad(radii_m, distance_m)
     gap_m = np.maximum(distance_m - radii_m - 2 * error_m, NEAREST_M)
     slacks = []
     for cones in (first, second):
@@ -66,14 +68,14 @@ def least_angles(first: Cones, second: Cones, error_m: float) -> tuple[Floats, F
         misplaced = error_m * (2 * length_m + 2 * gap_m + 6 * error_m) / (length_m * gap_m)
         slacks.append(cones.half_angle_rad + misplaced + 1e-9)
     return (
-        np.maximum(angle_between(first.axis, line) - slacks[0] - blur, 0),
-        np.maximum(angle_between(second.axis, -line) - slacks[1] - blur, 0),
+        np.maximum(angle_between(first.axis, line) - slacks[0] - sway, 0),
+        np.maximum(angle_between(second.axis, -line) - slacks[1] - sway, 0),
         angle_between(first.axis, -second.axis) - slacks[0] - slacks[1],
         gap_m,
     )
 
 
-def facing_pairs(cones: Cones, error_m: float) -> Iterator[tuple[Ints, Ints]]:
+def facing_pairs(cones: Cones, error_m: float, blur_m: float) -> Iterator[tuple[Ints, Ints]]:
     """Batches of pairs, lower index first, that include every pair within each other's reach."""
     count = len(cones.centre)
     depth = max(1, (count - 1).bit_length())
@@ -83,7 +85,7 @@ def facing_pairs(cones: Cones, error_m: float) -> Iterator[tuple[Ints, Ints]]:
     stack = [(0, np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64))]
     while stack:
         level, left, right = stack.pop()
-        keep = _may_face(levels[level][left], levels[level][right], error_m)
+        keep = _may_face(levels[level][left], levels[level][right], error_m, blur_m)
         left, right = left[keep], right[keep]
         if level == depth:
             first, second = np.minimum(order[left], order[right]), np.maximum(order[left], order[right])
@@ -98,13 +100,15 @@ def facing_pairs(cones: Cones, error_m: float) -> Iterator[tuple[Ints, Ints]]:
         ]
 
 
-def _may_face(first: Cones, second: Cones, error_m: float) -> Bools:
-    ours, theirs, together, _ = least_angles(first, second, error_m)
-    return (
-        (ours <= first.reach_rad)
-        & (theirs <= second.reach_rad)
-        & (together <= first.reach_rad + second.reach_rad)
+def _may_face(first: Cones, second: Cones, error_m: float, blur_m: float) -> Bools:
+    ours, theirs, together, gap_m = least_angles(first, second, error_m)
+    blur_rad = blur_m / gap_m
+    ours, theirs, together = ours - blur_rad, theirs - blur_rad, together - 2 * blur_rad
+    lights, is_lit = (
+        (ours <= our_rad) & (theirs <= their_rad) & (together <= our_rad + their_rad)
+        for our_rad, their_rad in ((first.send_rad, second.see_rad), (first.see_rad, second.send_rad))
     )
+    return lights | is_lit
 
 
 def _tree_order(cones: Cones, depth: int) -> Ints:

@@ -80,7 +80,9 @@ def _pinned(problem: Problem, plan: Plan | Result) -> Problem:
         link.model_copy(update={**vars(placements[link.name]), "movable": False}) for link in problem.links
     )
     # A beam of the plan disturbs others even where a building should have stopped it.
-    return problem.model_copy(update={"links": tuple(links), "buildings": ()})
+    return problem.model_copy(
+        update={"links": tuple(links), "buildings": (), "headroom_m": 0.0, "terrain": ()}
+    )
 
 
 def _pair_counts(space: CandidateSpace, neighbours: Neighbours) -> Floats:

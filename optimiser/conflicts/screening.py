@@ -8,10 +8,11 @@ from optimiser.arrays import Bools, Floats, Ints, angle_between, norm
 from optimiser.conflicts import contacts
 from optimiser.conflicts.candidates import CandidateSpace
 from optimiser.conflicts.cones import Cones, facing_pairs, half_angle_rad, least_angles
-from optimiser.conflicts.effects import by_kinds
+from optimiser.conflicts.effects import ChannelTerms, by_kinds
 from optimiser.conflicts.neighbours import Neighbours
 from optimiser.geometry.room import distance_to_segment_m, points_near_segments, room_needed_m
-from optimiser.physics.crosstalk import MOST_FOG_DB, NEAREST_M, Sight, sight
+from optimiser.physics.crosstalk import NEAREST_M, Sight, sight
+from optimiser.physics.extremes import Reach, highest_sight, lowest_sight, negligible_gain
 
 # A beam is dropped only if it cannot close more of an eye than this. Budgets are charged for all of them.
 NEGLIGIBLE_SHARE = 1e-15
@@ -26,7 +27,7 @@ def screen(space: CandidateSpace, checkpoint: Callable[[], None] = lambda: None)
     if space.size > 1:
         envelope = Envelope(space)
         found += envelope.room_contacts()
-        for first, second in facing_pairs(envelope.cones, space.error_m):
+        for first, second in facing_pairs(envelope.cones, space.error_m, envelope.blur_m):
             checkpoint()
             found.append(envelope.crosstalk_contacts(first, second))
     return Neighbours(space.size, *(np.concatenate(column) for column in zip(*found, strict=True)))
@@ -47,10 +48,13 @@ class Envelope:
         centre, radius_m = rows[:, :3], rows[:, 3]
         far = np.arange(2 * space.size) ^ 1
         length_m, radii_m = norm(centre[far] - centre), radius_m + radius_m[far]
-        self._most_length_m = length_m + radii_m + 2 * space.error_m
+        self._most_length_m = np.maximum(length_m + radii_m + 2 * space.error_m, NEAREST_M)
         fog_db = space.weathered.repeat(2) * space.fog_db_per_m.max() * self._most_length_m
         self._most_loss_db = space.loss_db.repeat(2) + fog_db
         self._most_ratio = space.filter_ratio.max(axis=(1, 2))
+        extremes = float(self._most_length_m.max()), float(self._most_loss_db.max())
+        reach = Reach.at(space.optics, negligible_gain(space.optics, *extremes, NEGLIGIBLE_SHARE))
+        self.blur_m = reach.blur_m
         # Where the two balls share a centre, the cone is the whole sphere and any axis will do.
         axis = np.where(length_m[:, None] > 0, centre[far] - centre, 1.0)
         self.cones = Cones(
@@ -58,35 +62,21 @@ class Envelope:
             radius_m,
             axis / norm(axis)[:, None],
             half_angle_rad(radii_m, length_m),
-            self._reaches_rad()[space.kind.repeat(2)],
+            reach.send_rad[space.sent_kind],
+            reach.see_rad[space.heard_kind],
             np.maximum(length_m - radii_m, 0),
         )
 
-    def _reaches_rad(self) -> Floats:
-        """For each kind, the angle past which even the brightest, nearest interferer is negligible."""
-        kinds = self._space.optics
-        density_db = 10 * np.log10(
-            max(optics.max_power_mw / optics.min_divergence_mrad**2 for optics in kinds)
-            * max(optics.divergence_mrad**2 / optics.min_power_mw for optics in kinds)
-            * self._most_ratio.max()
-            * (max(self._most_length_m.max(), NEAREST_M) / NEAREST_M) ** 2
-        ) + min(self._most_loss_db.max(), MOST_FOG_DB)
-        # Equations 6-4 to 6-6 all stay under 4 √C / k for C below 1.
-        least_k = min((optics.extinction - 1) / (optics.extinction + 1) for optics in kinds)
-        gain = max((NEGLIGIBLE_SHARE * least_k / 4) ** 2 * 10 ** (-density_db / 10), 1e-300)
-        return np.array(
-            [max(kind.beam_reach_mrad(gain), kind.acceptance_reach_mrad(gain)) / 1000 for kind in kinds]
-        )
-
     def worst_leak(self, receiver: Ints, sender: Ints) -> tuple[Floats, Bools, Floats]:
-        """Upper bounds on crosstalk and share of the eye between terminals, as if on one channel."""
-        space = self._space
-        phi, theta, _, gap_m = least_angles(self.cones[receiver], self.cones[sender], space.error_m)
-        kind = space.kind[receiver // 2]
-        lit = self._lit(receiver, sender)
-        seen = Sight(theta, phi, self._most_length_m[receiver], gap_m)
-        ratio = self._most_ratio[kind] * lit
-        return by_kinds(space, kind, space.kind[sender // 2], seen, self._most_loss_db[receiver], ratio, lit)
+        """Upper bounds on crosstalk and share of the eye between terminals, whatever their channels."""
+        space, ours, theirs = self._space, self.cones[receiver], self.cones[sender]
+        phi, theta, _, gap_m = least_angles(ours, theirs, space.error_m)
+        farthest_m = norm(theirs.centre - ours.centre) + ours.radius_m + theirs.radius_m + 2 * space.error_m
+        seen = highest_sight(theta, phi, self._most_length_m[receiver], (gap_m, farthest_m))
+        kind, lit = space.heard_kind[receiver], self._lit(receiver, sender)
+        weather = self._most_loss_db[receiver], np.array(space.most_haze_db_per_m)
+        channels = ChannelTerms(*weather, self._most_ratio[kind] * lit, lit)
+        return by_kinds(space, kind, space.sent_kind[sender], seen, channels)
 
     def least_share(self, receiver: Ints, sender: Ints, ratio: Floats | None = None) -> Floats:
         """A lower bound on the share of the eye closed between terminals that are on one channel.
@@ -99,21 +89,23 @@ class Envelope:
         pinned = ours.half_angle_rad + theirs.half_angle_rad == 0
         exact = sight(far[receiver ^ 1], ours.centre, theirs.centre, far[sender ^ 1], space.error_m)
         line, radii_m = theirs.centre - ours.centre, ours.radius_m + theirs.radius_m
-        blur = half_angle_rad(radii_m, norm(line))
-        loosest = (
-            angle_between(theirs.axis, -line) + theirs.half_angle_rad + blur,
-            angle_between(ours.axis, line) + ours.half_angle_rad + blur,
+        sway = half_angle_rad(radii_m, norm(line))
+        loosest = lowest_sight(
+            angle_between(theirs.axis, -line) + theirs.half_angle_rad + sway,
+            angle_between(ours.axis, line) + ours.half_angle_rad + sway,
             np.maximum(ours.least_length_m, NEAREST_M),
-            np.maximum(norm(line) + radii_m, NEAREST_M),
+            (np.maximum(norm(line) - radii_m, 0), np.maximum(norm(line) + radii_m, NEAREST_M)),
         )
-        seen = Sight(*(np.where(pinned, *both) for both in zip(vars(exact).values(), loosest, strict=True)))
+        both = zip(vars(exact).values(), vars(loosest).values(), strict=True)
+        seen = Sight(*(np.where(pinned, *each) for each in both))
         link = receiver // 2
         loss_db = (
             space.loss_db[link] + space.weathered[link] * space.fog_db_per_m.min() * seen.wanted_length_m
         )
         lit = self._lit(receiver, sender)
         spectrum = (lit * 1.0, lit) if ratio is None else (lit * ratio, np.zeros_like(lit))
-        return by_kinds(space, space.kind[link], space.kind[sender // 2], seen, loss_db, *spectrum)[2]
+        channels = ChannelTerms(loss_db, np.zeros(()), *spectrum)
+        return by_kinds(space, space.heard_kind[receiver], space.sent_kind[sender], seen, channels)[2]
 
     def _lit(self, receiver: Ints, sender: Ints) -> Bools:
         """A one-way link sends from its `from` end and hears at its `to` end."""
@@ -132,25 +124,26 @@ class Envelope:
     def room_contacts(self) -> Iterator[_Contacts]:
         """Terminals that can crowd another link's terminals, or stand in its beam."""
         space, centre, radius_m = self._space, self.cones.centre, self.cones.radius_m
+        housing_m = space.end_housing_m
         sway_m = np.maximum(radius_m[::2], radius_m[1::2])
         if space.size <= _ALL_PAIRS_UP_TO:
             link, terminal = np.divmod(np.arange(space.size * len(centre)), len(centre))
         else:
-            widest_m = np.maximum(space.housing_m, space.aperture_m)
-            reach_m = sway_m + radius_m.max() + room_needed_m(space.housing_m.max(), widest_m, space.error_m)
+            widest_m = np.maximum(housing_m.reshape(-1, 2).max(axis=1), space.aperture_m)
+            reach_m = sway_m + radius_m.max() + room_needed_m(housing_m.max(), widest_m, space.error_m)
             link, terminal = points_near_segments(centre, centre[::2], centre[1::2], reach_m)
         link, terminal = link[link != terminal // 2], terminal[link != terminal // 2]
         owner, end = np.divmod(terminal, 2)
 
         distance_m = distance_to_segment_m(centre[terminal], centre[2 * link], centre[2 * link + 1])
-        needed_m = room_needed_m(space.housing_m[owner], space.aperture_m[link], space.error_m)
+        needed_m = room_needed_m(housing_m[terminal], space.aperture_m[link], space.error_m)
         near = distance_m - radius_m[terminal] - sway_m[link] < needed_m
         bit = 1 << (np.where(owner < link, contacts.FIRST_BLOCKS, contacts.SECOND_BLOCKS) + end)
         yield np.minimum(owner, link)[near], np.maximum(owner, link)[near], bit[near]
 
-        needed_m = room_needed_m(space.housing_m[owner], space.housing_m[link], space.error_m)
         for other_end in (0, 1):
             other = 2 * link + other_end
+            needed_m = room_needed_m(housing_m[terminal], housing_m[other], space.error_m)
             gap_m = norm(centre[terminal] - centre[other]) - radius_m[terminal] - radius_m[other]
             near = (gap_m < needed_m) & (owner < link)
             yield owner[near], link[near], contacts.between(contacts.HOUSING, end[near], other[near] % 2)

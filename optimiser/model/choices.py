@@ -4,12 +4,15 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from optimiser.arrays import Floats
+from optimiser.arrays import Floats, Ints
 from optimiser.geometry.mounts import at_heights, distinct, rail_points, ring_points
 from optimiser.model.definition import Link
 from optimiser.model.fields.base import ChannelChoice
 from optimiser.model.problem import Problem
 from optimiser.model.sites import Mount
+from optimiser.model.validation.references import end_equipment as end_equipment
+from optimiser.physics.optics import Optics
+from optimiser.physics.weather import haze_db_per_m
 
 
 def mount_points(problem: Problem, mount: Mount) -> Floats:
@@ -53,22 +56,59 @@ def channel_choices(problem: Problem, link: Link) -> tuple[ChannelChoice, ...]:
     """Every way that the search may tune this link."""
     if link.channel is not None and not link.movable:
         return (link.channel,)
-    offered = equipment_choices(problem, link.equipment, link.duplex)
-    # Equipment that lists no channels may be pinned to any pair, so a movable link may stay on its own.
-    if isinstance(link.channel, tuple) and problem.equipment[link.equipment].channels is None:
-        return (*offered, link.channel)
-    return offered
+    ours, theirs = (_offered(problem, name, link) for name in end_equipment(link))
+    return tuple(filter(set(theirs).__contains__, ours))
+
+
+def _offered(problem: Problem, equipment: str, link: Link) -> tuple[ChannelChoice, ...]:
+    offered = equipment_choices(problem, equipment, link.duplex)
+    if problem.equipment[equipment].channels is not None:
+        return offered
+    # Equipment that lists no channels can take any pair: the other end's, or the one that it is on today.
+    others = [name for name in end_equipment(link) if name != equipment]
+    pairs = [choice for name in others for choice in equipment_choices(problem, name, link.duplex)]
+    return tuple(dict.fromkeys([*offered, *pairs, *filter(None, [link.channel])]))
 
 
 def choices_key(link: Link) -> Hashable:
     """Equal for links that have the same `channel_choices`."""
     today = None if link.movable and isinstance(link.channel, str) else link.channel
-    return link.equipment, link.duplex, today, link.movable and today is not None
+    return end_equipment(link), link.duplex, today, link.movable and today is not None
 
 
-def end_equipment(link: Link) -> tuple[str, str]:
-    """The names of the equipment at the link's `from` end and at its `to` end."""
-    return link.equipment, link.equipment
+def beam_optics(problem: Problem, link: Link, direction: int) -> Optics:
+    """The figures of the link's forward (0) or reverse (1) beam, under the problem's practice."""
+    ends = [problem.equipment[name]._optics(problem.practice) for name in end_equipment(link)]
+    return ends[direction].into(ends[1 - direction])
+
+
+def beam_kinds(problem: Problem) -> tuple[list[Optics], Ints]:
+    """The kinds of beam in use, and for each link the index of its forward and of its reverse one."""
+    found: dict[tuple[str, ...], int] = {}
+    kinds: list[Optics] = []
+    rows = []
+    for link in problem.links:
+        ends = end_equipment(link)
+        for direction, names in enumerate((ends, ends[::-1])):
+            if names not in found:
+                found[names] = len(kinds)
+                kinds.append(beam_optics(problem, link, direction))
+            rows.append(found[names])
+    return kinds, np.array(rows, dtype=np.int64).reshape(-1, 2)
+
+
+def end_widths_m(problem: Problem) -> tuple[Floats, Floats]:
+    """The housing at each end of each link, and each link's wider lens, which its line of sight must fit."""
+    ends = [problem.equipment[name] for link in problem.links for name in end_equipment(link)]
+    housing_m, aperture_m = np.array([(end.housing_m, end.aperture_m) for end in ends]).reshape(-1, 2).T
+    return housing_m.reshape(-1, 2).copy(), aperture_m.reshape(-1, 2).max(axis=1)
+
+
+def channel_haze_db_per_m(problem: Problem) -> Floats:
+    """The most by which haze dims each wanted channel (row) more than each interfering one (column)."""
+    if problem.practice != "field":
+        return np.zeros((len(problem.channels), len(problem.channels)))
+    return haze_db_per_m(np.array([channel.min_nm for channel in problem.channels.values()]))
 
 
 def budget_db(problem: Problem, link: Link) -> float:
@@ -87,6 +127,13 @@ def with_links(problem: Problem, links: tuple[Link, ...]) -> Problem:
     """The problem with only these of its links, and only the sites and rules that still concern them."""
     names = {link.name for link in links}
     used = {site for link in links for site in (link.from_, link.to)}
+    if problem.headroom_m:
+        # Beams must clear a roof's outline whether or not a link stands on it.
+        used |= {
+            name
+            for name, site in problem.sites.items()
+            if any(each.roof and each.roof.outline for each in site.mounts)
+        }
     groups = (tuple(name for name in group if name in names) for group in problem.different_channels)
     return problem.replace(
         links=links,

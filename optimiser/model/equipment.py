@@ -1,4 +1,4 @@
-"""Channels, weather and kinds of terminal."""
+"""Channels and kinds of terminal."""
 
 from collections.abc import Iterator
 from numbers import Real
@@ -7,13 +7,13 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import BeforeValidator, Field
 
 from optimiser.limits import MAX_CURVE_POINTS
+from optimiser.model.datasheet import DatasheetFigures
 from optimiser.model.fields.base import ChannelChoice, Frozen
 from optimiser.model.fields.faults import KeyFault
 from optimiser.model.fields.values import Range, at_least, at_most, listed, one_of, row
-from optimiser.physics.optics import Optics
+from optimiser.physics.optics import FIELD_STRAY_LIGHT_DB, Optics
 from optimiser.physics.patterns import TO_1_OVER_E2, Curve
 from optimiser.physics.spectrum import Band
-from optimiser.physics.weather import fog_db_per_km
 
 # The ranges are far wider than real equipment, and together keep equation 6-3 inside floating point.
 Wavelength = Annotated[float, Range(0.1, 1e6, "Give it in nanometres.")]
@@ -24,7 +24,8 @@ OffAxis = Annotated[float, Range(0, 3142, "Give the angle from the axis, in mill
 Width = Annotated[float, Range(0, 100, "Give it in metres.")]
 Loss = Annotated[float, Range(0, 10_000, "Give the loss in dB, without a minus sign.")]
 Gain = Annotated[float, Range(-1000, 0, "Give dB relative to the axis: 0 there, and negative away from it.")]
-Offset = Annotated[float, Range(0, 1e6, "Give one side only, in nm from the channel's centre.")]
+Offset = Annotated[float, Range(-1e6, 1e6, "Give it in nanometres.")]
+StrayLight = Annotated[float, Range(-1000, 0, "Give dB relative to the axis, with a minus sign: -35, say.")]
 Rejection = Annotated[float, Range(0, 200, "Give the rejection in dB, without a minus sign.")]
 Pattern = Annotated[
     tuple[Annotated[tuple[OffAxis, Gain], row("mrad off axis", "dB")], ...],
@@ -34,7 +35,7 @@ Pattern = Annotated[
 ]
 AnglesAt = Literal["1/e2", "1/e", "50%"]
 Threshold = Literal["average", "optimised"]
-LightSource = Literal["laser", "led"]
+LightSource = Literal["laser", "low_coherence", "led"]
 
 # Closer points would give a curve a slope that overflows.
 _LEAST_RISE = 1e-9
@@ -81,22 +82,6 @@ class Channel(Frozen):
         return self.min_nm, self.max_nm
 
 
-class Weather(Frozen):
-    """The worst weather that links must survive: a visibility, or a loss."""
-
-    visibility_m: Annotated[float, Range(0.01, 1e9, "Give it in metres.")] | None = None
-    attenuation_db_per_km: Loss | None = None
-
-    def _faults(self) -> Iterator[KeyFault]:
-        return self._exactly_one("visibility_m", "attenuation_db_per_km")
-
-    def _db_per_km(self, channel: Channel) -> float:
-        if self.visibility_m is None:
-            return self.attenuation_db_per_km or 0.0
-        # The shortest wavelength of the range loses the most.
-        return fog_db_per_km(self.visibility_m, channel.min_nm)
-
-
 class PowerRange(Frozen):
     """The least and most power that a transmitter may send, in milliwatts."""
 
@@ -118,7 +103,10 @@ class DbmRange(Frozen):
 
 
 class Filter(Frozen):
-    """A receiver's optical filter: [offset in nm from the channel's centre, rejection in dB]."""
+    """A receiver's optical filter: [offset in nm from the channel's centre, rejection in dB].
+
+    It is the same on both sides unless an offset is negative. If `absolute`, wavelengths replace the offsets.
+    """
 
     rejection: Annotated[
         tuple[Annotated[tuple[Offset, Rejection], row("offset in nm", "dB")], ...],
@@ -126,12 +114,20 @@ class Filter(Frozen):
         at_least(1, "point"),
         at_most(MAX_CURVE_POINTS, "points"),
     ]
+    absolute: bool = False
 
     def _faults(self) -> Iterator[KeyFault]:
-        return _not_rising("rejection", self.rejection, "offsets")
+        yield from _not_rising("rejection", self.rejection, "wavelengths" if self.absolute else "offsets")
+        first_nm, last_nm = self.rejection[0][0], self.rejection[-1][0]
+        if self.absolute and first_nm <= 0:
+            cure = "Give wavelengths in nm, or leave out 'absolute' for offsets from the channel's centre."
+            yield KeyFault(("rejection", 0), f"{first_nm:g} nm is not a wavelength", cure)
+        elif first_nm < 0 and last_nm <= 0:
+            cure = "Give both sides of a lopsided filter, or only the positive side of an even one."
+            yield KeyFault(("rejection", 0), "the curve covers only the short side of the channel", cure)
 
 
-class Equipment(Frozen):
+class Equipment(DatasheetFigures):
     """A kind of terminal, as its datasheet states it."""
 
     power_mw: Annotated[PowerRange, _one_figure(Milliwatts)] | None = None
@@ -141,18 +137,25 @@ class Equipment(Frozen):
     acceptance_mrad: FullAngle
     extinction_db: Annotated[float, Range(0.01, 100, "Give the ratio of a one to a zero, in dB.")]
     pointing_error_mrad: OffAxis
+    receiver_pointing_error_mrad: OffAxis | None = None
     bandwidth_ghz: Annotated[float, Range(1e-9, 1e6, "Give it in gigahertz.")]
     angles_at: Annotated[AnglesAt, one_of(AnglesAt)] = "1/e2"
+    divergence_at: Annotated[AnglesAt, one_of(AnglesAt)] | None = None
+    acceptance_at: Annotated[AnglesAt, one_of(AnglesAt)] | None = None
+    divergence_half_angle: bool = False
+    acceptance_half_angle: bool = False
     threshold: Annotated[Threshold, one_of(Threshold)] = "average"
     source: Annotated[LightSource, one_of(LightSource)] = "laser"
     housing_m: Width = 0.3
     aperture_m: Width = 0.0
+    stray_light_db: StrayLight | None = None
     channels: Annotated[tuple[ChannelChoice, ...], at_least(1, "channel"), listed()] | None = None
     filter: Filter | None = None
     beam_pattern: Pattern | None = None
     acceptance_pattern: Pattern | None = None
 
     def _faults(self) -> Iterator[KeyFault]:
+        yield from super()._faults()
         yield from self._exactly_one("power_mw", "power_dbm")
         if self.min_divergence_mrad is not None:
             yield from _reversed(
@@ -165,25 +168,38 @@ class Equipment(Frozen):
                     message = f"the curve must be 0 dB on its axis, not {points[0][1]:g}"
                     yield KeyFault((key, 0), message, "Give every level relative to the one on the axis.")
 
-    def _optics(self) -> Optics:
+    def _optics(self, practice: str | None = None) -> Optics:
         if self.power_mw is not None:
             least_mw, most_mw = self.power_mw.min, self.power_mw.max
         else:
             assert self.power_dbm is not None
             least_mw, most_mw = 10 ** (self.power_dbm.min / 10), 10 ** (self.power_dbm.max / 10)
-        widen = TO_1_OVER_E2[self.angles_at]
+        widen = TO_1_OVER_E2[self.divergence_at or self.angles_at] * (1 + self.divergence_half_angle)
+        widen_view = TO_1_OVER_E2[self.acceptance_at or self.angles_at] * (1 + self.acceptance_half_angle)
+        field = practice == "field"
+        stray_db = FIELD_STRAY_LIGHT_DB if field and self.stray_light_db is None else self.stray_light_db
+        receiver_pointing = self.receiver_pointing_error_mrad
         return Optics(
             min_power_mw=least_mw,
             max_power_mw=most_mw,
             divergence_mrad=widen * self.divergence_mrad,
             min_divergence_mrad=widen * (self.min_divergence_mrad or self.divergence_mrad),
-            acceptance_mrad=widen * self.acceptance_mrad,
+            acceptance_mrad=widen_view * self.acceptance_mrad,
             pointing_error_mrad=self.pointing_error_mrad,
+            receiver_pointing_mrad=self.pointing_error_mrad
+            if receiver_pointing is None
+            else receiver_pointing,
             extinction=10 ** (self.extinction_db / 10),
             bandwidth_ghz=self.bandwidth_ghz,
             optimised_threshold=self.threshold == "optimised",
-            led=self.source == "led",
+            led=self.source != "laser",
             rejection=self.filter.rejection if self.filter else None,
+            absolute_filter=bool(self.filter and self.filter.absolute),
+            transmit_aperture_m=self.aperture_m,
+            receive_aperture_m=self.aperture_m,
+            stray_gain=0.0 if stray_db is None else 10 ** (stray_db / 10),
+            sized_lenses=field,
+            mis_aimed=field,
             beam_curve=Curve.envelope(self.beam_pattern) if self.beam_pattern else None,
             acceptance_curve=Curve.envelope(self.acceptance_pattern) if self.acceptance_pattern else None,
         )

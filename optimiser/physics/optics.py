@@ -1,17 +1,34 @@
-"""One kind of terminal, in the units and conventions of G.640."""
+"""One kind of beam, from its transmitter to its receiver, in the units and conventions of G.640."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from optimiser.arrays import Floats
-from optimiser.physics.patterns import Curve, gaussian, gaussian_reach_mrad
+from optimiser.physics.patterns import RIGHT_ANGLE_MRAD, Curve, cosine, gaussian, gaussian_reach_mrad
+
+# A planning assumption: the Gaussian's own level at φ = a.
+FIELD_STRAY_LIGHT_DB = -35.0
+# Far past any link that works; keeps 1/G inside floating point.
+MOST_AIM_LOSS_DB = 200.0
+
+_RECEIVER_FIGURES = (
+    "acceptance_mrad",
+    "acceptance_curve",
+    "receiver_pointing_mrad",
+    "receive_aperture_m",
+    "stray_gain",
+    "bandwidth_ghz",
+    "optimised_threshold",
+    "rejection",
+    "absolute_filter",
+)
 
 
 @dataclass(frozen=True)
 class Optics:
-    """Angles are full angles at 1/e², and `extinction` is a linear ratio."""
+    """Angles are full angles at 1/e², and `extinction` and `stray_gain` are linear ratios."""
 
     min_power_mw: float
     max_power_mw: float
@@ -19,47 +36,95 @@ class Optics:
     min_divergence_mrad: float
     acceptance_mrad: float
     pointing_error_mrad: float
+    receiver_pointing_mrad: float
     extinction: float
     bandwidth_ghz: float
     optimised_threshold: bool = False
+    # Or any other source of low coherence.
     led: bool = False
     rejection: tuple[tuple[float, float], ...] | None = None
-    beam_curve: Curve | None = None
-    acceptance_curve: Curve | None = None
     # `rejection` is against wavelength, or else against offset and mirrored if none is negative.
     absolute_filter: bool = False
+    beam_curve: Curve | None = None
+    acceptance_curve: Curve | None = None
+    transmit_aperture_m: float = 0.0
+    receive_aperture_m: float = 0.0
+    stray_gain: float = 0.0
+    # The changes that field practice makes to equation 6-3, where this beam is the wanted one.
+    sized_lenses: bool = False
+    mis_aimed: bool = False
 
-    def worst_divergence_mrad(self, theta_mrad: Floats) -> Floats:
-        """The divergence in range that puts the most power at θ: d⁻² exp(−8θ²/d²) peaks at √8 θ."""
+    def into(self, receiver: "Optics") -> "Optics":
+        """The beam from this transmitter into another kind of receiver."""
+        return replace(self, **{name: getattr(receiver, name) for name in _RECEIVER_FIGURES})
+
+    def blur_mrad(self, receiver: "Optics", length_m: Floats | float) -> Floats | float:
+        """The angle by which the two lenses widen a path from this transmitter to that receiver."""
+        lenses_m = math.sqrt(self.transmit_aperture_m**2 + 2 * receiver.receive_aperture_m**2)
+        return 1000 * lenses_m / length_m if lenses_m else 0.0
+
+    def worst_divergence_mrad(self, theta_mrad: Floats, blur_mrad: Floats | float = 0.0) -> Floats:
+        """The blurred divergence in range that puts the most power at θ: d⁻² exp(−8θ²/d²) peaks at √8 θ."""
+        least = widened(self.min_divergence_mrad, blur_mrad)
+        if self.beam_curve is not None or self.min_divergence_mrad == self.divergence_mrad:
+            return least
+        return np.asarray(np.clip(math.sqrt(8) * theta_mrad, least, widened(self.divergence_mrad, blur_mrad)))
+
+    def beam_gain(
+        self, theta_mrad: Floats, blur_mrad: Floats | float = 0.0, rims_mrad: Floats | float = 0.0
+    ) -> Floats:
+        """The θ factor of equation 6-3. Lenses widen a Gaussian by their blur and a curve by their rims."""
         if self.beam_curve is not None:
-            return np.full_like(theta_mrad, self.min_divergence_mrad)
-        return np.asarray(np.clip(math.sqrt(8) * theta_mrad, self.min_divergence_mrad, self.divergence_mrad))
+            return self.beam_curve.projected_gain(np.maximum(theta_mrad - rims_mrad, 0))
+        return gaussian(theta_mrad, self.worst_divergence_mrad(theta_mrad, blur_mrad))
 
-    def beam_gain(self, theta_mrad: Floats) -> Floats:
-        """The θ factor of equation 6-3, at the worst divergence."""
-        if self.beam_curve is not None:
-            return self.beam_curve.gain(theta_mrad)
-        return gaussian(theta_mrad, self.worst_divergence_mrad(theta_mrad))
-
-    def acceptance_gain(self, phi_mrad: Floats) -> Floats:
-        """The φ factor of equation 6-3."""
+    def acceptance_gain(
+        self, phi_mrad: Floats, blur_mrad: Floats | float = 0.0, rims_mrad: Floats | float = 0.0
+    ) -> Floats:
+        """The φ factor of equation 6-3 without stray light, widened likewise."""
         if self.acceptance_curve is not None:
-            return self.acceptance_curve.gain(phi_mrad)
-        return gaussian(phi_mrad, self.acceptance_mrad)
+            return self.acceptance_curve.projected_gain(np.maximum(phi_mrad - rims_mrad, 0))
+        return gaussian(phi_mrad, widened(self.acceptance_mrad, blur_mrad))
+
+    def stray_light_gain(self, phi_mrad: Floats, blur_mrad: Floats | float = 0.0) -> Floats:
+        """The least that the φ factor can be: level out to φ = a, then 20 dB a decade down."""
+        if not self.stray_gain:
+            return np.zeros(())
+        width_mrad = widened(self.acceptance_mrad, blur_mrad)
+        return self.stray_gain * (width_mrad / np.maximum(phi_mrad, width_mrad)) ** 2 * cosine(phi_mrad)
+
+    def aim_loss_db(self, divergence_mrad: float, length_m: Floats | float) -> Floats:
+        """−10 log10 G: what the beam loses when both its ends are off by their pointing errors."""
+        if self.beam_curve is not None:
+            gain = self.beam_gain(np.array(self.pointing_error_mrad))
+        else:
+            width_mrad = widened(divergence_mrad, self.blur_mrad(self, length_m))
+            gain = gaussian(np.array(self.pointing_error_mrad), width_mrad)
+        off_mrad = np.array(self.receiver_pointing_mrad)
+        gain = gain * np.maximum(self.acceptance_gain(off_mrad), self.stray_light_gain(off_mrad))
+        return np.asarray(-10 * np.log10(np.maximum(gain, 10 ** (-MOST_AIM_LOSS_DB / 10))) + 0.0)
 
     def beam_reach_mrad(self, gain: float) -> float:
-        """The angle off the nominal axis beyond which the θ factor is under `gain`."""
-        return self._reach_mrad(self.beam_curve, self.divergence_mrad, gain)
+        """The angle off the nominal axis beyond which the θ factor, without blur, is under `gain`."""
+        return _reach_mrad(self.beam_curve, self.divergence_mrad, self.pointing_error_mrad, gain)
 
     def acceptance_reach_mrad(self, gain: float) -> float:
-        """The angle off the nominal axis beyond which the φ factor is under `gain`."""
-        return self._reach_mrad(self.acceptance_curve, self.acceptance_mrad, gain)
+        """The angle off the nominal axis beyond which the φ factor, without blur, is under `gain`."""
+        if self.stray_gain > gain:
+            return RIGHT_ANGLE_MRAD
+        return _reach_mrad(self.acceptance_curve, self.acceptance_mrad, self.receiver_pointing_mrad, gain)
 
-    def _reach_mrad(self, curve: Curve | None, full_angle_mrad: float, gain: float) -> float:
-        reach = gaussian_reach_mrad(gain, full_angle_mrad) if curve is None else curve.reach_mrad(gain)
-        return min(reach + self.pointing_error_mrad, 500 * math.pi)
+
+def widened(width_mrad: float, blur_mrad: Floats | float) -> Floats:
+    """A Gaussian's width once it is blurred."""
+    return np.asarray(np.sqrt(width_mrad**2 + np.square(blur_mrad)))
+
+
+def _reach_mrad(curve: Curve | None, full_angle_mrad: float, pointing_mrad: float, gain: float) -> float:
+    reach = gaussian_reach_mrad(gain, full_angle_mrad) if curve is None else curve.reach_mrad(gain)
+    return min(reach + pointing_mrad, RIGHT_ANGLE_MRAD)
 
 
 def rayleigh_distance_m(aperture_m: float, wavelength_nm: float) -> float:
-    """2D²/λ (G.640 3.1.8): where an aperture's far field begins."""
+    """2D²/λ (G.640 3.1.8), for a transmitter's lens. Divergence is measured at five times this (3.1.2)."""
     return 2 * aperture_m**2 / (wavelength_nm * 1e-9)

@@ -11,6 +11,12 @@ from optimiser.arrays import Floats
 
 # What turns a datasheet's full angle into the full angle at 1/e².
 TO_1_OVER_E2 = {"1/e2": 1.0, "1/e": math.sqrt(2), "50%": math.sqrt(2 / math.log(2))}
+RIGHT_ANGLE_MRAD = 500 * math.pi
+
+
+def cosine(angle_mrad: Floats) -> Floats:
+    """The share of a flat aperture that shows at this angle; none from behind."""
+    return np.asarray(np.cos(np.minimum(angle_mrad, RIGHT_ANGLE_MRAD) / 1000))
 
 
 def gaussian(angle_mrad: Floats, full_angle_mrad: Floats | float) -> Floats:
@@ -56,6 +62,10 @@ class Curve:
         beyond = np.maximum(angle_mrad - self.angles_mrad[-1], 0)
         db = np.interp(angle_mrad, self.angles_mrad, self.gains_db) + beyond * self.last_slope_db_per_mrad
         return np.asarray(10 ** (db / 10))
+
+    def projected_gain(self, angle_mrad: Floats) -> Floats:
+        """The gain of a flat aperture, so that a curve with a level tail has no cliff at 90°."""
+        return self.gain(angle_mrad) * cosine(angle_mrad)
 
     def reach_mrad(self, gain: float) -> float:
         """An angle beyond which the curve stays under `gain`; infinite if it never gets there."""

@@ -1,17 +1,26 @@
 """Atmospheric loss from visibility."""
 
+import numpy as np
 
-def fog_db_per_km(visibility_m: float, wavelength_nm: float) -> float:
-    """Kim's model: 4.343 · (3.91 / V) · (λ / 550 nm)^−q, with V in km."""
-    visibility_km = visibility_m / 1000
-    if visibility_km < 0.5:
-        q = 0.0
-    elif visibility_km < 1:
-        q = visibility_km - 0.5
-    elif visibility_km < 6:
-        q = 0.16 * visibility_km + 0.34
-    elif visibility_km <= 50:
-        q = 1.3
-    else:
-        q = 1.6
-    return float(4.343 * (3.91 / visibility_km) * (wavelength_nm / 550) ** -q)
+from optimiser.arrays import Floats
+
+# Smaller differences between two channels are within what Kim's model can tell.
+LEAST_HAZE_DB_PER_KM = 0.5
+# Below 500 m all colours lose alike, and from 6 km on the loss only falls. Most pairs differ most at 1 km.
+_HAZY_VISIBILITIES_M = np.concatenate([np.arange(520, 1000, 20), np.arange(1000, 6001, 250)]).astype(float)
+
+
+def fog_db_per_km(visibility_m: Floats | float, wavelength_nm: Floats | float) -> Floats:
+    """Kim's model: 4.343 · (3.91 / V) · (λ / 550 nm)^−q, with V in km. The arguments broadcast."""
+    visibility_km = np.divide(visibility_m, 1000)
+    q = np.where(visibility_km > 50, 1.6, np.interp(visibility_km, (0.5, 1, 6), (0, 0.5, 1.3)))
+    return np.asarray(4.343 * (3.91 / visibility_km) * np.divide(wavelength_nm, 550) ** -q)
+
+
+def haze_db_per_m(wavelengths_nm: Floats) -> Floats:
+    """The most, over all visibilities, by which each wavelength (row) loses more than each other (column)."""
+    losses = fog_db_per_km(_HAZY_VISIBILITIES_M[:, None], wavelengths_nm)
+    most = np.zeros((len(wavelengths_nm), len(wavelengths_nm)))
+    for loss in losses[np.ptp(losses, axis=1) >= LEAST_HAZE_DB_PER_KM]:
+        np.maximum(most, loss[:, None] - loss, out=most)
+    return np.where(most < LEAST_HAZE_DB_PER_KM, 0, most / 1000)

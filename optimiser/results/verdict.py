@@ -8,7 +8,18 @@ from optimiser.wording import counted, thousandths_down
 
 Direction = Literal["forward", "reverse"]
 ViolationKind = Literal[
-    "budget", "housing", "blocked_beam", "line_of_sight", "different_channels", "channel", "pin", "mount"
+    "budget",
+    "housing",
+    "blocked_beam",
+    "line_of_sight",
+    "different_channels",
+    "channel",
+    "pin",
+    "mount",
+    "headroom",
+    "facing",
+    "crossing",
+    "power",
 ]
 
 
@@ -27,6 +38,13 @@ class Interferer:
     density_ratio: float
     filter_db: float
     distance_m: float
+    # C in dB is L + O + these two gains + the wanted link's loss from its own aim.
+    beam_gain_db: float = 0.0
+    acceptance_gain_db: float = 0.0
+    aim_loss_db: float = 0.0
+    # Whether stray light set the acceptance gain, and whether the lenses' size gave the larger C.
+    stray_light: bool = False
+    lens_blur: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON."""
@@ -35,7 +53,10 @@ class Interferer:
 
 @dataclass(frozen=True)
 class Receiver:
-    """One receiver against its budget. `interferers` holds those that matter, worst first."""
+    """One receiver against its budget. `interferers` holds those that matter, worst first.
+
+    `margin_db` is the crosstalk margin: the budget less the penalty. It is not a fade margin.
+    """
 
     link: str
     direction: Direction
@@ -94,7 +115,7 @@ class Verdict:
             margin_db = thousandths_down(max(tightest.margin_db, 0))
             return (
                 f"PASS: {counted(len(self.receivers), 'receiver')} within budget, and no rule broken. "
-                f"Least margin {margin_db:.3f} dB, at {tightest.link} {tightest.direction}."
+                f"Least crosstalk margin {margin_db:.3f} dB, at {tightest.link} {tightest.direction}."
             )
         over = sum(not receiver.ok for receiver in self.receivers)
         others = sum(violation.kind != "budget" for violation in self.violations)

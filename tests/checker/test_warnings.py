@@ -29,13 +29,19 @@ def test_apertures_are_warned_of_where_the_verdict_rests_on_the_spacing(aperture
     assert warns(parallel(2, spacing_m, optics={"aperture_m": aperture_m}), "aperture widths") is warned
 
 
-@pytest.mark.parametrize(
-    ("aperture_m", "spacing_m", "warned"), [(0.02, 1.7, True), (0.01, 1.7, False), (0.02, 5, False)]
-)
-def test_an_interferer_that_matters_inside_the_rayleigh_distance(aperture_m, spacing_m, warned):
-    # At 1464.5 nm, 2D²/λ is 546 m for 2 cm and 137 m for 1 cm.
-    data = parallel(2, spacing_m, optics={"aperture_m": aperture_m})
-    assert warns(data, "Rayleigh distance 2D²/λ (up to 546 m") is warned
+@pytest.mark.parametrize(("spacing_m", "warned"), [(0.05, True), (0.2, False)])
+def test_the_near_field_is_warned_of_where_it_turns_a_pass_into_a_failure(spacing_m, warned):
+    # At 1464.5 nm, 2D²/λ is 3,414 m for 5 cm. As a point the beam is 2 cm wide on arrival.
+    narrow = {"divergence_mrad": 0.05, "pointing_error_mrad": 0.01, "aperture_m": 0.05, "housing_m": 0}
+    data = parallel(2, spacing_m, optics=narrow)
+    assert check(load(data)).ok
+    assert warns(data, "Rayleigh distance 2D²/λ (up to 3,414 m") is warned
+    assert not warns({**data, "practice": "field"}, "Rayleigh")
+
+
+@pytest.mark.parametrize("spacing_m", [1.661, 1.7, 5])
+def test_an_ordinary_plan_inside_the_rayleigh_distance_is_not_warned_of(spacing_m):
+    assert not warns(parallel(2, spacing_m, optics={"aperture_m": 0.1}), "Rayleigh")
 
 
 @pytest.mark.parametrize("key", ["beam_pattern", "acceptance_pattern"])

@@ -7,7 +7,7 @@ import pytest
 from optimiser.physics.crosstalk import coupling, sight
 from optimiser.physics.optics import Optics
 
-STANDARD = Optics(5, 8, 4, 4, 5, 1, 6.6, 1.25)
+STANDARD = Optics(5, 8, 4, 4, 5, 1, 1, 6.6, 1.25)
 WANTED = (0, 0, 0), (400, 0, 0)
 
 

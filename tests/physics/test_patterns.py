@@ -47,7 +47,7 @@ def test_the_envelope_is_the_highest_value_at_each_angle_or_beyond(seed):
 @pytest.mark.parametrize("curve", [None, Curve.envelope([(0, 0), (2, -9), (4, -28)])])
 @pytest.mark.parametrize("gain", [0.5, 1e-3, 1e-40])
 def test_nothing_beyond_the_reach_is_over_the_gain(curve, gain):
-    optics = Optics(5, 8, 4, 2, 5, 1, 6.6, 1.25, beam_curve=curve, acceptance_curve=curve)
+    optics = Optics(5, 8, 4, 2, 5, 1, 1, 6.6, 1.25, beam_curve=curve, acceptance_curve=curve)
     beyond = np.linspace(0, 50, 100) - optics.pointing_error_mrad
     assert optics.beam_gain(optics.beam_reach_mrad(gain) + beyond).max() <= gain * (1 + 1e-9)
     assert optics.acceptance_gain(optics.acceptance_reach_mrad(gain) + beyond).max() <= gain * (1 + 1e-9)

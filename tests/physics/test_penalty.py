@@ -8,7 +8,7 @@ from optimiser.physics.penalty import allowed_crosstalk, eye_share, penalty_db, 
 
 
 def receiver(extinction_db, optimised=False):
-    return Optics(5, 8, 4, 4, 5, 1, 10 ** (extinction_db / 10), 1.25, optimised_threshold=optimised)
+    return Optics(5, 8, 4, 4, 5, 1, 1, 10 ** (extinction_db / 10), 1.25, optimised_threshold=optimised)
 
 
 EQUATIONS = {"6-4": (True, False), "6-5": (True, True), "6-6": (False, False)}

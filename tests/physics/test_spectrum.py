@@ -6,7 +6,7 @@ import pytest
 from optimiser.physics.optics import Optics
 from optimiser.physics.spectrum import gap_ghz, is_case_a, overlap_tables
 
-LASER = Optics(5, 8, 4, 4, 5, 1, 6.6, 1.25)
+LASER = Optics(5, 8, 4, 4, 5, 1, 1, 6.6, 1.25)
 LED = dataclasses.replace(LASER, led=True)
 FILTERED = dataclasses.replace(LASER, rejection=((0, 0), (6.5, 0), (13.5, 12), (33.5, 30)))
 C1531, C1551, C1611 = (1524.5, 1537.5), (1544.5, 1557.5), (1604.5, 1617.5)

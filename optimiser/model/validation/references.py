@@ -45,6 +45,11 @@ class Draft:
         ]
 
 
+def end_equipment(link: Link) -> tuple[str, str]:
+    """The names of the equipment at the link's `from` end and at its `to` end."""
+    return link.from_equipment or link.equipment, link.to_equipment or link.equipment
+
+
 def broken_rules(draft: Draft, checked: ProblemDefinition | None = None) -> Iterator[KeyFault]:
     """Every broken rule. What the draft shares with `checked`, a valid problem, is not tried again."""
     problem = draft.problem
@@ -60,8 +65,7 @@ def broken_rules(draft: Draft, checked: ProblemDefinition | None = None) -> Iter
             message = f"link number {first[link.name] + 1} is also called {link.name!r}"
             yield KeyFault(("links", index, "name"), message, "Give each link its own name.")
         yield from _end_faults(draft, ("links", index), link, places)
-        if link.equipment not in problem.equipment:
-            yield from draft.unknown(("links", index, "equipment"), "equipment", link.equipment)
+        yield from _equipment_faults(draft, ("links", index), link)
         if link.channel is not None:
             yield from _channel_faults(draft, ("links", index, "channel"), link, link.channel)
     for index, group in enumerate(problem.different_channels):
@@ -84,8 +88,23 @@ def _end_faults(
         yield KeyFault(path, "the link has zero length: its ends are at one place", "Move one end.")
 
 
+def _equipment_faults(draft: Draft, path: KeyPath, link: Link) -> Iterator[KeyFault]:
+    known = draft.problem.equipment
+    # Where only the ends are given, `equipment` repeats one of them.
+    keys = {getattr(link, key): key for key in ("equipment", "to_equipment", "from_equipment")}
+    for name, key in keys.items():
+        if name is not None and name not in known:
+            yield from draft.unknown((*path, key), "equipment", name)
+    one, other = end_equipment(link)
+    if one != other and one in known and other in known:
+        ours, theirs = known[one].channels, known[other].channels
+        wanted = ours if link.duplex else [name for choice in ours or () for name in _names(choice)]
+        if wanted and not any(_offers(theirs, choice, link.duplex) for choice in wanted):
+            message = f"equipment {one!r} and {other!r} have no channel in common"
+            yield KeyFault((*path, keys[other]), message, "List one channel, or one pair, under both.")
+
+
 def _channel_faults(draft: Draft, path: KeyPath, link: Link, pin: ChannelChoice) -> Iterator[KeyFault]:
-    equipment = draft.problem.equipment.get(link.equipment)
     if missing := draft.unknown(path, "channels", *_names(pin)):
         yield from missing
     elif not link.duplex and not isinstance(pin, str):
@@ -93,10 +112,12 @@ def _channel_faults(draft: Draft, path: KeyPath, link: Link, pin: ChannelChoice)
             path, "a one-way link has one channel, not a pair", "Give one name, or make it duplex."
         )
     # A movable link may be on a channel today that it has to leave.
-    elif equipment and not link.movable and not _offers(equipment.channels, pin, link.duplex):
-        written = repr(pin) if isinstance(pin, str) else f"the pair [{pin[0]}, {pin[1]}]"
-        cure = "Pin one of the equipment's channels, or add this to its 'channels'."
-        yield KeyFault(path, f"equipment {link.equipment!r} does not offer {written}", cure)
+    elif not link.movable:
+        for name in dict.fromkeys(end_equipment(link)):
+            if (kind := draft.problem.equipment.get(name)) and not _offers(kind.channels, pin, link.duplex):
+                written = repr(pin) if isinstance(pin, str) else f"the pair [{pin[0]}, {pin[1]}]"
+                cure = "Pin one of the equipment's channels, or add this to its 'channels'."
+                yield KeyFault(path, f"equipment {name!r} does not offer {written}", cure)
 
 
 def _offers(listed: Sequence[ChannelChoice] | None, pin: ChannelChoice, duplex: bool) -> bool:

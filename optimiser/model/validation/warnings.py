@@ -66,8 +66,9 @@ def _equipment_warnings(equipment: Equipment) -> Iterator[KeyFault]:
         ("min_divergence_mrad", 0.05),
         ("acceptance_mrad", 0.05),
         ("pointing_error_mrad", 0.01),
+        ("receiver_pointing_error_mrad", 0.01),
     ):
-        if 0 < (angle_mrad := getattr(equipment, key) or 0) < least_mrad:
+        if 0 < (angle_mrad := getattr(equipment, key) or 0) < least_mrad and not equipment.datasheet:
             yield KeyFault((key,), f"{angle_mrad:g} mrad is a very small angle", _MILLIRADIANS)
     for key in ("beam_pattern", "acceptance_pattern"):
         if (points := getattr(equipment, key)) and points[-1][0] < 0.1:
@@ -78,11 +79,10 @@ def _equipment_warnings(equipment: Equipment) -> Iterator[KeyFault]:
     for key in ("housing_m", "aperture_m"):
         if (width_m := getattr(equipment, key)) > 3:
             yield KeyFault((key,), f"{width_m:g} m is very wide for a terminal", _METRES)
-    if equipment.filter and (first := equipment.filter.rejection[0])[0] > 0 and first[1] > 0:
+    if equipment.filter and not equipment.filter.absolute and min(first := equipment.filter.rejection[0]) > 0:
         message = f"the curve starts {first[0]:g} nm from the centre, so {first[1]:g} dB applies there too"
-        yield KeyFault(
-            ("filter", "rejection"), message, "List offsets from the centre, starting with [0, 0]."
-        )
+        cure = "List offsets from the centre, starting with [0, 0]. For wavelengths, add 'absolute: true'."
+        yield KeyFault(("filter", "rejection"), message, cure)
 
 
 def _link_warnings(problem: ProblemDefinition, index: int, link: Link) -> Iterator[KeyFault]:

@@ -1,17 +1,19 @@
 """What two links between the same two sites do to each other, as tables that never overstate the harm."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
-from optimiser.arrays import Bools, Floats, Ints, groups
+from optimiser.arrays import Bools, Floats, Ints, groups, norm
 from optimiser.conflicts.candidates import CandidateSpace
-from optimiser.conflicts.effects import crosstalk
 from optimiser.conflicts.pairs import alike
 from optimiser.geometry.room import ROOM_TOLERANCE_M, room_needed_m
-from optimiser.physics.crosstalk import Sight
+from optimiser.physics.crosstalk import NEAREST_M
+from optimiser.physics.extremes import Reach, lowest_in_proportion
+from optimiser.physics.penalty import eye_share
+from optimiser.physics.spectrum import is_case_a
 from optimiser.search.state.rules import Rules
 
 # A receiver's limit in the tables' units. Shares are rounded down.
@@ -60,9 +62,13 @@ def bundles(space: CandidateSpace) -> list[Ints]:
 
 
 def reach_rad(space: CandidateSpace, links: Ints) -> float:
-    """The angle beyond which these links are taken not to hear each other."""
-    kinds = [space.optics[int(kind)] for kind in np.unique(space.kind[links])]
-    return max(max(kind.beam_reach_mrad(_FAINT), kind.acceptance_reach_mrad(_FAINT)) for kind in kinds) / 1000
+    """The angle that holds these links' beams and fields of view. Only stray light is heard beyond it."""
+    kinds = [
+        replace(space.optics[kind], stray_gain=0) for kind in np.unique(space.sent_kind.reshape(-1, 2)[links])
+    ]
+    reach = Reach.at(kinds, _FAINT)
+    blur_rad = reach.blur_m / _lengths_m(space, int(links[0]))[1]
+    return float(max(reach.send_rad.max(), reach.see_rad.max())) + blur_rad
 
 
 def tuning_count(space: CandidateSpace, links: Ints, rules: Rules) -> int:
@@ -78,6 +84,7 @@ class PairTables:
         self.space, self.links, self.rules, self._ranks = space, links, rules, ranks
         self.groups = alike(space, links)
         self._rivals = {frozenset(pair) for pair in space.rivals.tolist()}
+        self._lengths_m = _lengths_m(space, int(links[0]))
         self._shares: dict[Hashable, Ints] = {}
 
     def flipped(self, link: int) -> int:
@@ -110,10 +117,15 @@ class PairTables:
             for side, arguments in enumerate(sides):
                 np.minimum(shares[side, end], self._share(end, *arguments), out=shares[side, end])
         forbidden: Bools = shares.max(axis=(0, 1)) > LIMIT
-        housings_m, apertures_m = space.housing_m[[ours, theirs]], space.aperture_m[[theirs, ours]]
-        apart_m = room_needed_m(housings_m[0], housings_m[1], space.error_m) - ROOM_TOLERANCE_M
-        clear_m = room_needed_m(housings_m, apertures_m, space.error_m).min() - ROOM_TOLERANCE_M
         for end, ranks in enumerate(self._ranks):
+            housings_m = space.end_housing_m[
+                [2 * link + (end ^ self.flipped(link)) for link in (ours, theirs)]
+            ]
+            apart_m = room_needed_m(housings_m[0], housings_m[1], space.error_m) - ROOM_TOLERANCE_M
+            clear_m = (
+                room_needed_m(housings_m, space.aperture_m[[theirs, ours]], space.error_m).min()
+                - ROOM_TOLERANCE_M
+            )
             cramped = (ranks.most_distance_m < apart_m) | (ranks.most_clearance_m < clear_m)
             np.moveaxis(forbidden, end, 0)[:-1][cramped] = True
         return PairTable(forbidden, np.minimum(shares, LIMIT))
@@ -121,21 +133,36 @@ class PairTables:
     def _share(self, end: int, wanted: int, tuning: int, interferer: int, other_tuning: int) -> Ints:
         """At the wanted link's receiver on this end, from the interferer's transmitter on the other."""
         space = self.space
-        heard = space.sends[tuning, (1 - end) ^ self.flipped(wanted)]
-        sent = space.sends[other_tuning, (1 - end) ^ self.flipped(interferer)]
-        kind = space.kind[wanted]
-        spectrum = (
-            space.in_band[kind, heard, sent],
-            space.filter_ratio[kind, heard, sent],
-            min(heard, sent) < 0,
-        )
-        key = (end, wanted, space.kind[interferer], spectrum)
+        receiver = 2 * wanted + (end ^ self.flipped(wanted))
+        sender = 2 * interferer + ((1 - end) ^ self.flipped(interferer))
+        heard, sent = space.sends[tuning, 1 - receiver % 2], space.sends[other_tuning, sender % 2]
+        kind, other_kind = space.heard_kind[receiver], space.sent_kind[sender]
+        in_band, haze = space.in_band[kind, heard, sent], space.haze_db_per_m[heard, sent]
+        ratio = space.filter_ratio[kind, heard, sent] * (min(heard, sent) >= 0)
+        # The interferer is taken as no nearer than the wanted link, so weather counts only with haze.
+        fog_db = space.weathered[wanted] * space.fog_db_per_m[heard] * self._lengths_m[0]
+        loss_db = space.loss_db[wanted] + fog_db if haze else 0.0
+        key = (end, wanted, other_kind, in_band, ratio, haze, loss_db)
         if key not in self._shares:
             here, there = self._ranks[end], self._ranks[1 - end]
+            optics = space.optics[kind], space.optics[other_kind]
             # θ is set by the offset at the receivers' end; φ and the ratio of lengths by that at the other.
-            seen = Sight(here.most_angle_rad[:, None], there.most_angle_rad, there.least_nearness, np.ones(1))
-            share: Floats = crosstalk(space, np.array(wanted), heard, np.array(interferer), sent, seen)[2]
+            angles_rad = here.most_angle_rad[:, None], there.most_angle_rad
+            least = lowest_in_proportion(
+                *optics, angles_rad, there.least_nearness, self._lengths_m, loss_db, haze
+            )
+            share = eye_share(ratio * least, is_case_a(in_band, *optics), optics[0])
             units = np.minimum(share / self.rules.proof_limit[wanted], 2) * LIMIT * (1 - 1e-9)
             table = np.pad(np.where(units > LIMIT, LIMIT + 1, units).astype(np.int64), (0, 1))
             self._shares[key] = table.T if end else table
         return self._shares[key]
+
+
+def _lengths_m(space: CandidateSpace, link: int) -> tuple[float, float]:
+    """No path between the link's two sites is shorter or longer than these, mounting error included."""
+    near, far = (space.points[space.mounts(2 * link + end)] for end in (0, 1))
+    line = far.mean(axis=0) - near.mean(axis=0)
+    along = line / max(float(norm(line)), NEAREST_M)
+    shortest_m = (far @ along).min() - (near @ along).max()
+    longest_m = norm(line) + sum(norm(end - end.mean(axis=0)).max() for end in (near, far))
+    return max(float(shortest_m) - 2 * space.error_m, NEAREST_M), max(float(longest_m), NEAREST_M)

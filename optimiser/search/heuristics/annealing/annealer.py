@@ -9,12 +9,11 @@ import numpy as np
 
 from optimiser.arrays import Floats, Ints, norm
 from optimiser.conflicts.candidates import Candidates, CandidateSpace
-from optimiser.physics.optics import Optics
+from optimiser.physics.scalar import faint_reach, kind_table
 from optimiser.search.heuristics.annealing import buffers as records
 from optimiser.search.heuristics.annealing.buffers import KernelBuffers, Records
 from optimiser.search.heuristics.annealing.kernel import run
 from optimiser.search.heuristics.annealing.moves import NEARBY
-from optimiser.search.heuristics.annealing.pair import FAINT
 from optimiser.search.heuristics.annealing.sight import sight_buffers
 from optimiser.search.heuristics.subproblem import Subproblem
 from optimiser.search.state.clock import Clock
@@ -50,7 +49,8 @@ class Annealer:
 
     def __init__(self, space: CandidateSpace, clock: Clock) -> None:
         self._space, self._clock = space, clock
-        self._kinds, self._knots = _kinds(space.optics)
+        self._kinds, self._knots = kind_table(space.optics)
+        self._reach = faint_reach(space.optics)
         self._root_ratio = np.sqrt(space.filter_ratio)
         self._nearby = np.arange(len(space.points)).repeat(NEARBY).reshape(-1, NEARBY)
         self._surveyed = np.zeros(space.site_count, dtype=bool)
@@ -98,6 +98,8 @@ class Annealer:
             records.STATE,
             1,
             error_m=space.error_m,
+            margin_m=self._reach.margin_m(space.error_m),
+            hazy=space.most_haze_db_per_m > 0,
             cumulative=space.cumulative,
             spread_weight=subproblem.cost == "separation",
             move_weight=subproblem.cost == "moves",
@@ -136,6 +138,7 @@ class Annealer:
             in_band=space.in_band,
             root_ratio=self._root_ratio,
             fog_db_per_m=space.fog_db_per_m,
+            haze_db_per_m=space.haze_db_per_m,
             halted=self._clock.halted,
         )
 
@@ -151,9 +154,12 @@ class Annealer:
             per_limit=per_limit,
             loss_db=space.loss_db[link],
             weathered=space.weathered[link],
-            housing=space.housing_m[link],
+            housing=space.end_housing_m[terminal],
             aperture=space.aperture_m[link],
-            kind=space.kind[link],
+            sent_kind=space.sent_kind[terminal],
+            heard_kind=space.heard_kind[terminal],
+            send_tan=np.tan(self._reach.send_rad)[space.sent_kind[terminal]],
+            see_tan=np.tan(self._reach.see_rad)[space.heard_kind[terminal]],
             mount=subproblem.layout.mount[terminal],
             old_mount=subproblem.layout.mount[terminal],
             site=np.where(np.isin(site, sites), np.searchsorted(sites, site), -1),
@@ -204,28 +210,3 @@ def _nearest(points: Floats, queries: Floats, ranks: Ints) -> Ints:
     from scipy.spatial import KDTree
 
     return np.asarray(KDTree(points).query(queries, k=NEARBY + 1)[1][:, ranks])
-
-
-def _kinds(all_optics: list[Optics]) -> tuple[Records, Floats]:
-    table = np.zeros(len(all_optics), records.KIND)
-    knots: list[tuple[float, float]] = []
-    for kind, optics in zip(table, all_optics, strict=True):
-        r = optics.extinction
-        kind["root_power"] = math.sqrt(optics.max_power_mw)
-        kind["root_sensitivity"] = optics.divergence_mrad / math.sqrt(optics.min_power_mw)
-        kind["divergence"], kind["min_divergence"] = optics.divergence_mrad, optics.min_divergence_mrad
-        kind["acceptance"], kind["pointing"] = optics.acceptance_mrad, optics.pointing_error_mrad
-        kind["optimised"], kind["led"] = optics.optimised_threshold, optics.led
-        # What multiplies C and √C in equations 6-4 to 6-6.
-        kind["linear_gain"] = (r + 1) / (r - 1)
-        beat = 2 * (1 + math.sqrt(r)) if optics.optimised_threshold else 4 * math.sqrt(r)
-        kind["root_gain"] = beat * math.sqrt(r + 1) / (r - 1)
-        gain = math.exp(3 * FAINT)
-        kind["reach_tan2"] = (
-            math.tan(max(optics.beam_reach_mrad(gain), optics.acceptance_reach_mrad(gain)) / 1000) ** 2
-        )
-        for name, curve in (("beam", optics.beam_curve), ("acceptance", optics.acceptance_curve)):
-            if curve is not None:
-                kind[f"first_{name}"], kind[f"{name}_knots"] = len(knots), len(curve.angles_mrad)
-                knots += zip(curve.angles_mrad, curve.gains_db, strict=True)
-    return table, np.array(knots, dtype=float).reshape(-1, 2)

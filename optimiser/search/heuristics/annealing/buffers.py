@@ -19,8 +19,8 @@ def _record(floats: str, integers: str) -> np.dtype[Any]:
 
 # (ux, uy, uz) points at the far end. `old_` values undo a move, and `stamp` says which move they are of.
 TERMINAL = _record(
-    "x y z ux uy uz length load old_load per_limit loss_db weathered housing aperture",
-    "mount old_mount best_mount site first count home kind sends hears stamp",
+    "x y z ux uy uz length load old_load per_limit loss_db weathered housing aperture send_tan see_tan",
+    "mount old_mount best_mount site first count home sent_kind heard_kind sends hears stamp",
 )
 LINK = _record(
     "blocked new_blocked",
@@ -29,19 +29,13 @@ LINK = _record(
 # `one` and `other` are the two terminals farthest apart.
 SITE = _record("spread new_spread", "first count one other new_one new_other stamp")
 EDGE = _record("", "first second ways")
-KIND = _record(
-    "root_power root_sensitivity divergence min_divergence acceptance pointing reach_tan2"
-    " root_gain linear_gain",
-    "optimised led first_beam beam_knots first_acceptance acceptance_knots",
-)
-# Columns of `KernelBuffers.effects`: four shares and a infeasibility, as they are and as the move would make
-# them.
+# Columns of `KernelBuffers.effects`: four shares and an infeasibility, as they are and after the move.
 INFEASIBILITY, TRIED = 4, 5
 STATE = _record(
-    "error_m spread_weight move_weight spread_cap total_cap moves_cap total infeasibility"
+    "error_m margin_m spread_weight move_weight spread_cap total_cap moves_cap total infeasibility"
     " best_infeasibility best_cost"
     " first_temperature last_temperature first_price last_price work_limit",
-    "cumulative free movers random stamp moves changed touched resized work",
+    "cumulative hazy free movers random stamp moves changed touched resized work",
 )
 
 
@@ -73,4 +67,5 @@ class KernelBuffers(NamedTuple):
     in_band: Bools
     root_ratio: Floats
     fog_db_per_m: Floats
+    haze_db_per_m: Floats
     halted: Ints

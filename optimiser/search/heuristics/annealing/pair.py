@@ -2,7 +2,8 @@
 
 import math
 
-from optimiser.arrays import Floats
+from numba.extending import register_jitable
+
 from optimiser.conflicts.contacts import (
     ANY_BLOCKING,
     ANY_HOUSING,
@@ -13,13 +14,15 @@ from optimiser.conflicts.contacts import (
     SECOND_BLOCKS,
 )
 from optimiser.geometry.room import ROOM_TOLERANCE_M
+from optimiser.physics import scalar
+from optimiser.physics.crosstalk import NEAREST_M
 from optimiser.search.compiler.jit import inner
 from optimiser.search.heuristics.annealing.buffers import INFEASIBILITY, TRIED, KernelBuffers, Record
 from optimiser.search.state.layout import CLASH_WEIGHT, VIOLATION_STEP
 
-_AMPLITUDE_PER_DB = math.log(10) / 20
-# Under e^−18 of the amplitude, a beam is too faint to steer the search. Layouts are judged in full later.
-FAINT = -18.0
+# physics/ may not import numba, so its functions are made known to it here.
+for _function in scalar.COMPILED:
+    register_jitable(**vars(inner(_function))["targetoptions"])(_function)
 
 
 @inner
@@ -82,99 +85,57 @@ def _leaks(buffers: KernelBuffers, state: Record, ours: Record, theirs: Record) 
     x, y, z = theirs.x - ours.x, theirs.y - ours.y, theirs.z - ours.z
     our_along = x * ours.ux + y * ours.uy + z * ours.uz
     their_along = -(x * theirs.ux + y * theirs.uy + z * theirs.uz)
-    if our_along <= 0 or their_along <= 0:
+    # Mounting error can bring a terminal that stands just behind another in front of it.
+    if min(our_along, their_along) <= -4 * state.error_m:
         return 0.0, 0.0
     squared = x * x + y * y + z * z
-    our_tan2, their_tan2 = squared / our_along**2 - 1, squared / their_along**2 - 1
-    error_m = state.error_m
-    if error_m == 0 and (
-        our_tan2 > buffers.kinds[ours.kind].reach_tan2 or their_tan2 > buffers.kinds[theirs.kind].reach_tan2
-    ):
+    we_hear = _within(state, theirs, theirs.send_tan, their_along, squared) and _within(
+        state, ours, ours.see_tan, our_along, squared
+    )
+    they_hear = _within(state, ours, ours.send_tan, our_along, squared) and _within(
+        state, theirs, theirs.see_tan, their_along, squared
+    )
+    if not (we_hear or they_hear):
         return 0.0, 0.0
-    distance = max(math.sqrt(squared) - 2 * error_m, 1e-9)
-    our_angle = _angle_mrad(buffers, ours, our_tan2, our_along, squared, distance, error_m)
-    their_angle = _angle_mrad(buffers, theirs, their_tan2, their_along, squared, distance, error_m)
+    our_angle = scalar.least_angle_mrad(our_along, squared, ours.length, state.error_m)
+    their_angle = scalar.least_angle_mrad(their_along, squared, theirs.length, state.error_m)
+    apart = math.sqrt(squared)
     return (
-        _share(buffers, ours, theirs, their_angle, our_angle, distance, error_m),
-        _share(buffers, theirs, ours, our_angle, their_angle, distance, error_m),
+        _share(buffers, state, ours, theirs, their_angle, our_angle, apart) if we_hear else 0.0,
+        _share(buffers, state, theirs, ours, our_angle, their_angle, apart) if they_hear else 0.0,
     )
 
 
 @inner
-def _angle_mrad(
-    buffers: KernelBuffers,
-    terminal: Record,
-    tan2: float,
-    along: float,
-    squared: float,
-    distance: float,
-    error_m: float,
-) -> float:
-    """Off the terminal's axis, less its pointing error and what mounting error can take off."""
-    tangent = math.sqrt(max(tan2, 0.0))
-    angle = tangent * (1 - tan2 * (1 / 3 - tan2 / 5)) if tangent < 0.05 else math.atan(tangent)
-    if error_m > 0:
-        length = max(terminal.length - 2 * error_m, 1e-9)
-        chord = math.sqrt(max(terminal.length * (terminal.length - 2 * along) + squared, 0.0)) + 2 * error_m
-        turned = math.asin(min(2 * error_m / terminal.length, 1.0)) + math.asin(
-            min(2 * error_m / math.sqrt(squared), 1.0)
-        )
-        angle -= min(error_m * (length + distance + chord) / (length * distance), turned)
-    return float(max(1000 * angle - buffers.kinds[terminal.kind].pointing, 0.0))
+def _within(state: Record, terminal: Record, tangent: float, along: float, squared: float) -> bool:
+    """Whether a place is in reach of a terminal's cone, which mounting error may turn."""
+    reach = along * tangent + state.margin_m
+    if state.error_m > 0:
+        reach += 2 * state.error_m * along / terminal.length
+    return bool(squared - along * along <= reach * reach)
 
 
 @inner
 def _share(
     buffers: KernelBuffers,
+    state: Record,
     wanted: Record,
     sender: Record,
     theta: float,
     phi: float,
-    distance: float,
-    error_m: float,
+    apart: float,
 ) -> float:
-    """Equations 6-3 to 6-6, worked in amplitudes so that one exponential serves both cases."""
-    if wanted.hears < 0 or sender.sends < 0:
+    """The share of the wanted receiver's limit that the sender takes."""
+    heard, sent, slack = wanted.hears, sender.sends, 2 * state.error_m
+    if heard < 0 or sent < 0:
         return 0.0
-    receiver, source = buffers.kinds[wanted.kind], buffers.kinds[sender.kind]
-    if source.beam_knots:
-        divergence = source.min_divergence
-        exponent = _curve(buffers.knots, source.first_beam, source.beam_knots, theta)
-    else:
-        divergence = min(max(math.sqrt(8) * theta, source.min_divergence), source.divergence)
-        exponent = -4 * (theta / divergence) ** 2
-    if receiver.acceptance_knots:
-        exponent += _curve(buffers.knots, receiver.first_acceptance, receiver.acceptance_knots, phi)
-    else:
-        exponent -= 4 * (phi / receiver.acceptance) ** 2
-    length = wanted.length + 2 * error_m
-    if distance < length:
-        loss_db = wanted.loss_db + wanted.weathered * buffers.fog_db_per_m[wanted.hears] * length
-        exponent += min(_AMPLITUDE_PER_DB * loss_db * (1 - distance / length), 200.0)
-    if exponent < FAINT:
+    receiver, source = buffers.kinds[wanted.heard_kind], buffers.kinds[sender.sent_kind]
+    length, distance = wanted.length + slack, max(apart - slack, NEAREST_M)
+    loss_db = wanted.loss_db + wanted.weathered * buffers.fog_db_per_m[heard] * length
+    haze_db = buffers.haze_db_per_m[heard, sent] * (apart + slack) if state.hazy else 0.0
+    root = scalar.amplitude(receiver, source, buffers.knots, theta, phi, length, distance, loss_db, haze_db)
+    if root == 0:
         return 0.0
-    gain = (
-        source.root_power
-        * receiver.root_sensitivity
-        * buffers.root_ratio[wanted.kind, wanted.hears, sender.sends]
-    )
-    root = gain * length / (divergence * distance) * math.exp(exponent)
-    if receiver.led or source.led or not buffers.in_band[wanted.kind, wanted.hears, sender.sends]:
-        share = receiver.linear_gain * root * root
-    elif receiver.optimised:
-        share = receiver.root_gain * root
-    else:
-        # Past an amplitude of 1 the eye is long closed, and 6-4 would turn down.
-        root = min(root, 1.0)
-        share = (receiver.root_gain - receiver.linear_gain * root) * root
-    return float(min(share, 1.0) * wanted.per_limit)
-
-
-@inner
-def _curve(knots: Floats, first: int, count: int, angle: float) -> float:
-    """The log of a measured pattern's amplitude. The last segment continues outwards."""
-    at = first
-    while at < first + count - 2 and angle > knots[at + 1, 0]:
-        at += 1
-    slope = (knots[at + 1, 1] - knots[at, 1]) / (knots[at + 1, 0] - knots[at, 0])
-    return float(_AMPLITUDE_PER_DB * (knots[at, 1] + slope * (angle - knots[at, 0])))
+    root *= buffers.root_ratio[wanted.heard_kind, heard, sent]
+    in_band = buffers.in_band[wanted.heard_kind, heard, sent]
+    return float(scalar.eye_share(receiver, source, root, in_band) * wanted.per_limit)
