@@ -135,15 +135,26 @@ def roof_count(problem: ProblemDefinition, roof: Roof) -> int:
     return len(roof.heights_m) * sum(steps_round(ring, roof.step_m) for ring, _ in rings)
 
 
-@lru_cache(maxsize=4096)
-def _roof_rings(roof: Roof, parts: tuple[Building, ...]) -> list[tuple["Geometry", float]]:
-    from optimiser.geometry.footprints import footprint, set_back_rings
+def roof_levels(problem: ProblemDefinition, roof: Roof) -> list[tuple["Geometry", float]]:
+    """Each part of a roof: its footprint and its level."""
+    return _levels(roof, _parts(problem, roof))
+
+
+def _levels(roof: Roof, parts: tuple[Building, ...]) -> list[tuple["Geometry", float]]:
+    from optimiser.geometry.footprints import footprint
 
     if roof.outline is not None:
-        levels = [(footprint(roof.outline), roof.z_m or 0.0)]
-    else:
-        levels = [(footprint(part.outline, part.holes), part.ground_m + part.height_m) for part in parts]
-    return [(ring, z_m) for shape, z_m in levels for ring in set_back_rings(shape, roof.setback_m)]
+        return [(footprint(roof.outline), roof.z_m or 0.0)]
+    return [(footprint(part.outline, part.holes), part.ground_m + part.height_m) for part in parts]
+
+
+@lru_cache(maxsize=4096)
+def _roof_rings(roof: Roof, parts: tuple[Building, ...]) -> list[tuple["Geometry", float]]:
+    from optimiser.geometry.footprints import set_back_rings
+
+    return [
+        (ring, z_m) for shape, z_m in _levels(roof, parts) for ring in set_back_rings(shape, roof.setback_m)
+    ]
 
 
 @lru_cache(maxsize=4096)
