@@ -64,5 +64,5 @@ def _views(problem: Problem, beams: Beams) -> Views:
         return Views(*np.zeros((5, 0)))
     lat, lon = np.radians(geographic_points(problem, beams.receiver)[:, :2]).T
     azimuth, elevation = np.radians(aims(problem, beams.receiver, beams.transmitter)).T
-    reach_mrad = np.array([kind.acceptance_mrad / 2 + kind.pointing_error_mrad for kind in beams.optics])
+    reach_mrad = np.array([kind.acceptance_mrad / 2 + kind.receiver_pointing_mrad for kind in beams.optics])
     return Views(lat, lon, azimuth, elevation, reach_mrad[beams.kind] / 1000)

@@ -75,7 +75,7 @@ class Weather(Frozen):
     def _db_per_km(self, channel: Channel) -> float:
         # The shortest wavelength of the range loses the most.
         if self.visibility_m is not None:
-            return fog_db_per_km(self.visibility_m, channel.min_nm)
+            return float(fog_db_per_km(self.visibility_m, channel.min_nm))
         if self.availability_percent is not None:
             return self._losses(channel.min_nm).design_db_per_km(self.availability_percent)
         return self.attenuation_db_per_km or 0.0

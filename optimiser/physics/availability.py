@@ -1,6 +1,5 @@
 """How often the weather's loss is within a margin, from observations (ours)."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -21,11 +20,8 @@ class LossDistribution:
 
     def __init__(self, observations: Sequence[tuple[float, float, float]], wavelength_nm: float) -> None:
         visibility_m, rain_mm_per_h, count = np.array(observations, dtype=float).T
-        distinct_m, row = np.unique(visibility_m, return_inverse=True)
-        fog = np.array(
-            [fog_db_per_km(each, wavelength_nm) if each else math.inf for each in distinct_m.tolist()]
-        )
-        losses = np.maximum(fog[row], rain_db_per_km(rain_mm_per_h))
+        with np.errstate(divide="ignore"):
+            losses = np.maximum(fog_db_per_km(visibility_m, wavelength_nm), rain_db_per_km(rain_mm_per_h))
         order = np.argsort(losses, kind="stable")
         self._db_per_km = losses[order]
         self._percent = np.append(0, 100 * count[order].cumsum() / count.sum())

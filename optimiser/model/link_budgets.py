@@ -1,0 +1,126 @@
+"""A problem's power budgets: each beam's figures, how long a link may be, and the loss that it survives."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import numpy as np
+
+from optimiser.arrays import Floats, norm
+from optimiser.geometry.room import SAME_PLACE_M
+from optimiser.model.choices import (
+    beam_channels,
+    beam_optics,
+    budget_db,
+    channel_choices,
+    end_equipment,
+    site_points,
+    weather_loss,
+)
+from optimiser.model.definition import Link
+from optimiser.model.fields.base import ChannelChoice, Position
+from optimiser.model.problem import Problem
+from optimiser.physics.link_budget import BeamBudget
+from optimiser.physics.optics import Optics
+
+# Stands for a lens that a datasheet leaves out. So small a lens cancels out of a stated margin.
+_POINT_LENS_M = 1e-6
+# With more pairs of mounts than this, a tree finds the nearest sooner than trying all.
+_MOST_PAIRS_TRIED = 100_000
+
+
+class LinkBudgets:
+    """Most links are alike, so what is worked out for one is kept for the next."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._beams: dict[Hashable, BeamBudget | None] = {}
+        self._ranges_m: dict[Hashable, float] = {}
+        self._points: dict[str, Floats] = {}
+        self.are_stated = any(kind._has_link_budget for kind in problem.equipment.values())
+
+    def beam(self, link: Link, direction: int, channel: str) -> BeamBudget | None:
+        """The forward (0) or reverse (1) beam's budget, if its equipment gives enough."""
+        key = end_equipment(link), direction, channel, link.budget_db
+        if key not in self._beams:
+            self._beams[key] = self._beam(link, direction, channel)
+        return self._beams[key]
+
+    def _beam(self, link: Link, direction: int, channel: str) -> BeamBudget | None:
+        problem, weather = self._problem, self._problem.weather
+        ends = [problem.equipment[name] for name in end_equipment(link)]
+        receiver, wavelength_nm = ends[1 - direction], problem.channels[channel].min_nm
+        if stated := receiver.fade_margin:
+            own_kind = BeamBudget(_with_lens(receiver._optics(problem.practice)), wavelength_nm, 0.0)
+            sensitivity_dbm = float(own_kind.lines(stated.at_m).received_dbm) - stated.db
+        elif receiver.sensitivity_dbm is not None and receiver.aperture_m:
+            sensitivity_dbm = receiver.sensitivity_dbm
+        else:
+            return None
+        return BeamBudget(
+            _with_lens(beam_optics(problem, link, direction)),
+            wavelength_nm,
+            sensitivity_dbm,
+            system_loss_db=max(end.system_loss_db for end in ends),
+            crosstalk_db=budget_db(problem, link),
+            cn2=(weather and weather.cn2) or 0.0,
+            weather=weather._losses(wavelength_nm) if weather and weather.records else None,
+            powers_are_known=receiver.aperture_m > 0,
+        )
+
+    def longest_m(self, link: Link, choice: ChannelChoice) -> float:
+        """How far apart the link's mounts may be for it to close on these channels; infinite if unknown."""
+        ranges_m = [np.inf]
+        for direction, channel in enumerate(beam_channels(choice, link.duplex)):
+            if beam := self.beam(link, direction, channel):
+                key = id(beam), weather_loss(self._problem, link, channel)
+                if key not in self._ranges_m:
+                    self._ranges_m[key] = beam.range_m(*key[1])
+                ranges_m.append(self._ranges_m[key])
+        return max(min(ranges_m) - 2 * self._problem.mounting_error_m, 0.0)
+
+    def fixed_loss_db(self, link: Link) -> float:
+        """The part of A_w that does not grow with the link's length."""
+        return link.attenuation_db or self._own_attenuation_db(link)
+
+    def _own_attenuation_db(self, link: Link) -> float:
+        """With no design weather, A_w is the link's greatest fade margin, so that no plan changes it.
+
+        Its crosstalk then holds in any weather that the link survives (G.640 6.2.1).
+        """
+        weather = self._problem.weather
+        if not self.are_stated or link.attenuation_db is not None or (weather and weather._has_design):
+            return 0.0
+        beams = (
+            self.beam(link, direction, channel)
+            for choice in channel_choices(self._problem, link)
+            for direction, channel in enumerate(beam_channels(choice, link.duplex))
+        )
+        # Scintillation is all that depends on the channel, and the longest wave suffers least.
+        best = {
+            beam.optics: beam for beam in sorted(filter(None, beams), key=lambda beam: beam.wavelength_nm)
+        }
+        if not best:
+            return 0.0
+        length_m = max(self._shortest_m(link) - 2 * self._problem.mounting_error_m, SAME_PLACE_M)
+        return max(0.0, *(float(beam.lines(length_m).fade_margin_db) for beam in best.values()))
+
+    def _shortest_m(self, link: Link) -> float:
+        starts = self._places(link.from_, link.from_position, link.movable)
+        ends = self._places(link.to, link.to_position, link.movable)
+        if len(starts) * len(ends) <= _MOST_PAIRS_TRIED:
+            return float(norm(starts[:, None] - ends).min())
+        from scipy.spatial import KDTree
+
+        return float(KDTree(ends).query(starts)[0].min())
+
+    def _places(self, site: str | None, position: Position | None, movable: bool) -> Floats:
+        stated = np.array([position] if position else [], dtype=float).reshape(-1, 3)
+        if site is None or (position and not movable):
+            return stated
+        if site not in self._points:
+            self._points[site] = site_points(self._problem, site)
+        return np.concatenate([stated, self._points[site]])
+
+
+def _with_lens(optics: Optics) -> Optics:
+    return optics if optics.receive_aperture_m else replace(optics, receive_aperture_m=_POINT_LENS_M)
