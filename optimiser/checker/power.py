@@ -77,8 +77,8 @@ class Power:
             yield Violation(
                 "power",
                 (placed.name,),
-                f"{placed.name} does not close: over {math.dist(*arrays.ends[index]):,.0f} m its fade margin is "
-                f"{math.floor(100 * margin_db[beam]) / 100:.2f} dB, and it needs "
+                f"{placed.name} does not close: over {math.dist(*arrays.ends[index]):,.0f} m "
+                f"its fade margin is {math.floor(100 * margin_db[beam]) / 100:.2f} dB, and it needs "
                 f"{math.ceil(100 * needed_db[beam]) / 100:.2f} dB. {reach}.",
                 pinned=bool(self._beams.pinned[beam]),
             )

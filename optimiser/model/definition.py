@@ -16,6 +16,7 @@ from optimiser.model.fields.faults import refusal
 from optimiser.model.fields.values import Range, at_least, at_most, listed, one_of, read_title, read_version
 from optimiser.model.places import Building, Origin
 from optimiser.model.sites import Site
+from optimiser.model.terrain import TerrainLayers
 from optimiser.model.weather import Weather
 
 ObjectiveName = Literal["separation", "max_separation", "channels", "moves", "penalty"]
@@ -92,6 +93,7 @@ class ProblemDefinition(Frozen):
     buildings: Annotated[tuple[Building, ...], at_most(limits.MAX_BUILDINGS, "buildings")] = ()
     # Where `buildings` is known to be complete, if a map was read in part. Every link must stay inside.
     mapped_area: tuple[Outline, ...] | None = None
+    terrain: TerrainLayers = ()
     channels: Annotated[Named[Channel], at_least(1, "channel"), at_most(limits.MAX_CHANNELS, "channels")]
     equipment: Annotated[
         Named[Equipment], at_least(1, "kind of equipment"), at_most(limits.MAX_EQUIPMENT, "kinds")

@@ -57,7 +57,7 @@ class Problem(ProblemDefinition):
         return changed._noting(self._warnings, self._sources, None if rewritten else self._provenance)
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain data, needing no other file, that `load` reads back to an equal problem."""
+        """Plain data that `load` reads back to an equal problem. It names no file but the terrain's."""
         data = self.model_dump(mode="json", by_alias=True, exclude_defaults=True, exclude=set(self._defaults))
         margins = {
             key: value for key, usual in self._defaults.items() if (value := getattr(self, key)) != usual
@@ -66,7 +66,11 @@ class Problem(ProblemDefinition):
 
     def fingerprint(self) -> str:
         """The SHA-256 of `to_dict()`. Layout, the order of keys and stated defaults do not count."""
-        text = json.dumps(self.to_dict(), sort_keys=True, separators=(",", ":"))
+        data = self.to_dict()
+        # A raster counts by its content, wherever it is kept.
+        for layer in data.get("terrain", ()):
+            del layer["file"]
+        text = json.dumps(data, sort_keys=True, separators=(",", ":"))
         return hashlib.sha256(text.encode()).hexdigest()
 
     def _noting(
