@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from optimiser.model.fields.faults import KeyPath
 
@@ -28,3 +28,5 @@ class Provenance:
     rows: dict[KeyPath, TableRow] = field(default_factory=dict)
     # The positions that were not written in local metres.
     geographic: set[KeyPath] = field(default_factory=set)
+    # What heights count from, where the files tell.
+    datum: Literal["sea", "ground"] | None = None

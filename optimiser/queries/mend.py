@@ -104,7 +104,7 @@ def mend(
     """
     deadline = Deadline(time_limit)
     verdict = check(problem, plan)
-    placed = Plan(plan_of(problem, plan).links)
+    placed = Plan(plan_of(problem, plan).links, origin=problem.origin)
     names = [each.name for each in problem.links]
     chosen = None if link is None else named("link", "link", link, names)
     ends = (0, 1) if end is None else (ENDS.index(named("end", "end", end, ENDS)),)
@@ -198,4 +198,4 @@ def _moved(layout: PlanArrays, index: int, end: int, position: Position) -> tupl
     links, placements = list(layout.problem.links), list(layout.plan.links)
     links[index] = links[index].model_copy(update=change)
     placements[index] = dataclasses.replace(placements[index], **change)
-    return layout.problem.replace(links=tuple(links)), Plan(tuple(placements))
+    return layout.problem.replace(links=tuple(links)), Plan(tuple(placements), origin=layout.problem.origin)

@@ -20,7 +20,9 @@ Rule = Literal[
     "mounts",
     "pins",
 ]
-RemedyKind = Literal["channel", "rail", "height", "budget", "pin", "move", "different_channels", "drop"]
+RemedyKind = Literal[
+    "channel", "rail", "ring", "height", "budget", "pin", "move", "different_channels", "drop"
+]
 
 
 @dataclass(frozen=True)

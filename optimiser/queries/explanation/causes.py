@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from optimiser.arrays import Floats
-from optimiser.checker.judge import check
+from optimiser.checker.judge import judge
 from optimiser.geometry.room import spread_m
-from optimiser.model.choices import beam_channels, budget_db, channel_choices, site_points
+from optimiser.model.choices import beam_channels, budget_db, channel_choices, end_equipment, site_points
 from optimiser.model.definition import Link
 from optimiser.model.fields.base import Position
 from optimiser.model.problem import Problem
@@ -19,12 +19,19 @@ from optimiser.wording import counted, some_of
 Eased = Mapping[Rule, bool | None]
 """Whether the links have a plan without each rule; None if the search could not tell."""
 
+# Mounts at each end that are looked from to name what is in the way.
 _MOST_SAMPLED = 30
 
 
 def sites_of(part: Problem) -> tuple[str, ...]:
     """The sites that the links stand on."""
     return tuple(dict.fromkeys(site for link in part.links for site in (link.from_, link.to) if site))
+
+
+def shared_sites(part: Problem) -> list[str]:
+    """The sites on which more than one of the links stand."""
+    links = Counter(site for link in part.links for site in {link.from_, link.to} if site)
+    return [site for site in sites_of(part) if links[site] > 1]
 
 
 def cause_and_message(part: Problem, eased: Eased) -> tuple[Cause, str]:
@@ -68,7 +75,7 @@ def _lacks_channels(part: Problem, eased: Eased) -> bool:
     if _is_placed(part):
         return several or not eased.get("pins")
     # Where terminals can move, channels are to blame only in a design that parts its links by wavelength.
-    return several and any(part.equipment[link.equipment].filter for link in part.links)
+    return several and any(part.equipment[kind].filter for link in part.links for kind in end_equipment(link))
 
 
 def _no_sight(part: Problem, names: str) -> str:
@@ -91,7 +98,10 @@ def _no_sight(part: Problem, names: str) -> str:
 def _no_space(part: Problem, names: str, eased: Eased) -> str:
     if len(part.links) == 1:
         return f"The two ends of {names} have no pair of mounts that it can use."
-    free = dict.fromkeys(site for link in part.links for site, pin in _ends(link) if site and pin is None)
+    free = list(
+        dict.fromkeys(site for link in part.links for site, pin in _ends(link) if site and pin is None)
+    )
+    free = [site for site in free if site in shared_sites(part)] or free
     extents = []
     for site in free:
         points = site_points(part, site)
@@ -114,7 +124,7 @@ def _because(part: Problem, eased: Eased) -> str:
 
 def _findings(part: Problem) -> str:
     """What `check` says, where there is only one layout to judge."""
-    violations = check(part).violations if _is_settled(part) else ()
+    violations = judge(part).violations if _is_settled(part) else ()
     return f" {violations[0].message}" if violations else ""
 
 

@@ -6,13 +6,14 @@ from typing import Any
 from optimiser.model.choices import site_points
 from optimiser.model.problem import Problem
 from optimiser.queries.explanation.causes import cause_and_message, sites_of
-from optimiser.queries.explanation.relaxations import LEVERS, unpinned
+from optimiser.queries.explanation.relaxations.kinds import RELAXATIONS, unpinned
 from optimiser.queries.support.trials import Trials, part_of
 from optimiser.results.explanation import Clash, Rule
 
 # A small part of a problem is settled well within this, or not for a long time.
 PART_S = 1.5
-_NEEDLE = {
+# Optics that couple into nothing off their own axis.
+_NO_CROSSTALK = {
     "divergence_mrad": 1e-5,
     "min_divergence_mrad": None,
     "acceptance_mrad": 1e-5,
@@ -102,16 +103,17 @@ def _easings(part: Problem) -> Iterator[tuple[Rule, Problem]]:
         yield "buildings", _without_buildings(part)
     if len(names) > 1:
         # No budget forgives a closed eye, so it is the crosstalk that is taken away.
-        yield "budget", equipped(_NEEDLE)
+        yield "budget", equipped(_NO_CROSSTALK)
         yield "housing", equipped({"housing_m": 0.0, "aperture_m": 0.0})
-        yield "channels", next(LEVERS["channel"](part, names)).top(part)
+        yield "channels", next(RELAXATIONS["channel"](part, names)).fullest(part)
     if part.different_channels:
         yield "different_channels", part.replace(different_channels=())
     if (freed := unpinned(part, names)) != part:
         yield "pins", freed
-    relaxations = [relaxation for kind in ("rail", "height") for relaxation in LEVERS[kind](part, names)]
-    if relaxations and any(None in (link.from_position, link.to_position) for link in part.links):
-        yield "mounts", relaxations[0].top(part)
+    # The last of each kind changes every site.
+    roomier = [last for kind in ("rail", "height") for last in list(RELAXATIONS[kind](part, names))[-1:]]
+    if roomier and any(None in (link.from_position, link.to_position) for link in part.links):
+        yield "mounts", roomier[0].fullest(part)
     if part.mounting_error_m:
         yield "mounting_error", part.replace(mounting_error_m=0.0)
 

@@ -2,16 +2,22 @@
 
 import time
 
-from optimiser.checker.judge import CHECK_S_PER_LINK, check
+from optimiser.checker.judge import CHECK_S_PER_LINK, judge
+from optimiser.model.definition import Link
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
+from optimiser.model.validation.mounts import only_place
+from optimiser.queries.explanation.causes import shared_sites
 from optimiser.queries.explanation.clashes import find_clash
 from optimiser.queries.explanation.remedies import remedies_for
 from optimiser.queries.support.trials import Trials, part_of
 from optimiser.results.explanation import Clash, Explanation, Remedy
 from optimiser.results.outcome import Outcome
 
+# More clashes, or more lines in a remedy, than a planner will read.
 MOST_CLASHES = 5
+_MOST_LINES = 6
+# How far past its limit a run may go to show its nearest miss.
 _LATE_S = 0.4
 # Nobody waits out a long limit for one more remedy: a fixed part, and a part for each link.
 _PATIENCE_S = (10.0, 0.05)
@@ -28,7 +34,7 @@ def explain(problem: Problem, outcome: Outcome, *, deadline: float, seed: int, w
         # On a very large problem, checking the miss could take longer than a short limit has left.
         in_time = CHECK_S_PER_LINK * len(problem.links) < max(deadline - time.monotonic(), 0) + _LATE_S
         violations = (
-            check(problem, outcome.nearest_miss).violations if outcome.nearest_miss and in_time else ()
+            judge(problem, outcome.nearest_miss).violations if outcome.nearest_miss and in_time else ()
         )
         nearest_miss = outcome.nearest_miss if violations else None
         return Explanation("undecided", _UNDECIDED, nearest_miss=nearest_miss, violations=violations)
@@ -43,6 +49,10 @@ def explain(problem: Problem, outcome: Outcome, *, deadline: float, seed: int, w
         give_up = time.monotonic() + patience_s
         for remedy in remedies_for(trials, problem, clashes, rest_plan, give_up):
             remedies.append(remedy)
+    if any(len(remedy.changes) <= _MOST_LINES and "drop" not in remedy.kinds for remedy in remedies):
+        remedies = [
+            remedy for remedy in remedies if len(remedy.changes) <= _MOST_LINES or "drop" in remedy.kinds
+        ]
     message = _headline(problem, clashes, rest_plan)
     if not remedies:
         message += " No remedy was found" + (" among those tried." if trials.left_s else " in the time.")
@@ -70,7 +80,19 @@ def _unlike(problem: Problem, clash: Clash) -> list[str]:
     """The links outside a clash. Copies of its links would only tell the same story again."""
     nameless = {link.name: link.model_copy(update={"name": ""}) for link in problem.links}
     inside = {nameless[name] for name in clash.links}
-    return [name for name, link in nameless.items() if link not in inside]
+    # A site with one mount holds one terminal, whichever links ask for it.
+    full = {site for site in shared_sites(part_of(problem, clash.links)) if only_place(problem.sites[site])}
+    return [
+        name
+        for name, link in nameless.items()
+        if link not in inside and not (clash.cause == "space" and full & _free_on(link))
+    ]
+
+
+def _free_on(link: Link) -> set[str | None]:
+    return {
+        site for site, pin in ((link.from_, link.from_position), (link.to, link.to_position)) if pin is None
+    }
 
 
 def _headline(problem: Problem, clashes: list[Clash], rest_plan: Plan | None) -> str:

@@ -2,154 +2,173 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
 
-from optimiser.checker.judge import check
+from optimiser.checker.judge import judge
 from optimiser.errors import InputError
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
 from optimiser.queries.explanation.clashes import PART_S, shrink
-from optimiser.queries.explanation.edits import edits_between
-from optimiser.queries.explanation.relaxations import LEVERS, Lever, Relaxation
-from optimiser.queries.explanation.trimming import trimmed
+from optimiser.queries.explanation.edits.sentences import as_written, edits_between
+from optimiser.queries.explanation.relaxations.kinds import RELAXATIONS, RelaxationKind
+from optimiser.queries.explanation.relaxations.relaxation import Relaxation
+from optimiser.queries.explanation.trimming import MILDER_S, trimmed
 from optimiser.queries.support.trials import Trials, merged, part_of
 from optimiser.results.explanation import Cause, Clash, Remedy
+from optimiser.results.outcome import Outcome
 
-_FIRST_TRIED: dict[Cause, tuple[Lever, ...]] = {
+_FIRST_TRIED: dict[Cause, tuple[RelaxationKind, ...]] = {
     "channels": ("channel", "different_channels"),
     "space": ("rail", "height", "channel"),
     "pins": ("pin", "move", "channel"),
     "line_of_sight": ("height", "pin", "move", "rail"),
     "cumulative": ("budget", "channel", "rail", "move"),
 }
-# Once a change is known to work, a milder one is worth only a short search.
-_MILDER_S = 0.4
+# Shares of the time left. The first remedy matters most, but must leave time for dropping links.
+_FIRST_REMEDY_SHARE, _LATER_REMEDY_SHARE = 0.6, 0.5
+# A search of the whole problem, or for a milder step, must leave time for several more.
+_SEARCH_SHARE, _SHRINK_SHARE = 1 / 3, 1 / 4
+# A kind of remedy is seldom found in less.
 _LEAST_TURN_S = 4.0
-_MOVE_S = 0.5
+# Most changes work at their first steps or only near their last.
+_STEP_FACTOR = 4
 
-Trouble = tuple[Sequence[str], tuple[Lever, ...]]
-"""Links that have no plan, and the kinds of remedy to try on them, in order."""
+
+@dataclass(frozen=True)
+class _Unplanned:
+    """Links that have no plan, and the kinds of change to try if the remedy's own does not help them."""
+
+    links: Sequence[str]
+    fallbacks: tuple[RelaxationKind, ...]
 
 
 def remedies_for(
     trials: Trials, problem: Problem, clashes: Sequence[Clash], start: Plan | None, give_up: float
 ) -> Iterator[Remedy]:
     """A remedy built on each kind of change that works. Past `give_up`, one is enough."""
-    troubles = [
-        (clash.links, tuple(dict.fromkeys((*_FIRST_TRIED.get(clash.cause, ()), *LEVERS))))
+    known = [
+        _Unplanned(clash.links, tuple(dict.fromkeys((*_FIRST_TRIED.get(clash.cause, ()), *RELAXATIONS))))
         for clash in clashes
     ]
-    kinds = troubles[0][1] if troubles else ()
     told: set[tuple[str, ...]] = set()
-    for kind in kinds:
-        patience_s = give_up - time.monotonic()
+    for kind in known[0].fallbacks if known else ():
+        spare_s = give_up - time.monotonic()
         # Dropping links is the remedy of last resort.
-        if told and (patience_s <= 0 or kind == "several") and kind != "drop":
+        if told and (spare_s <= 0 or kind == "several") and kind != "drop":
             continue
-        seconds = min(trials.left_s / 2, max(patience_s / 2, _LEAST_TURN_S)) if told else 0.6 * trials.left_s
-        with trials.only(trials.left_s if kind == "drop" and not told else seconds):
-            found = _mended(trials, problem, kind, troubles, start)
-            found = found and _with_links_back(trials, problem, *found)
-        # Doing without every link mends nothing.
-        if found is not None and found[0].links:
-            changed, plan = trimmed(problem, *found), found[1]
-            edits = list(edits_between(problem, changed))
-            changes = tuple(text for _, text in edits)
-            if changes and changes not in told and check(changed, plan).ok:
-                told.add(changes)
-                yield Remedy(tuple(dict.fromkeys(each for each, _ in edits)), changes, changed, plan)
-
-
-def _mended(
-    trials: Trials, problem: Problem, kind: Lever, known: Sequence[Trouble], start: Plan | None
-) -> tuple[Problem, Plan] | None:
-    """Mends one trouble after another until the whole has a plan.
-
-    The first must yield to this kind of change. The others get it if it helps them, else whatever does.
-    """
-    troubles: list[Trouble] = [(known[0][0], ()), *known[1:]]
-    while trials.left_s:
-        for turn, (names, fallbacks) in enumerate(troubles):
-            # A new channel or budget that mended one trouble may have mended the next as well.
-            if turn and (mended := trials.run(part_of(problem, names), _MILDER_S).plan):
-                start = merged(start, mended)
+        if told:
+            seconds = min(
+                _LATER_REMEDY_SHARE * trials.left_s, max(_LATER_REMEDY_SHARE * spare_s, _LEAST_TURN_S)
+            )
+        else:
+            seconds = trials.left_s if kind == "drop" else _FIRST_REMEDY_SHARE * trials.left_s
+        with trials.only(seconds):
+            found = _RemedySearch(trials, problem).run(kind, known, start)
+            # Doing without every link is no remedy.
+            if found is None or not found[0].links:
                 continue
-            eased = (_eased(trials, problem, names, each) for each in dict.fromkeys((kind, *fallbacks)))
-            if (found := next(filter(None, eased), None)) is None:
-                return None
-            problem, start = found[0], merged(start, found[1])
-        outcome = trials.run(problem, trials.left_s / 3, start=start)
-        if outcome.plan is not None:
-            return problem, outcome.plan
-        start = outcome.nearest_miss or start
+            changed, plan = trimmed(trials, problem, *found)
+        edits = list(edits_between(problem, changed))
+        changes = tuple(dict.fromkeys(text for _, text in edits))
+        if changes and changes not in told and judge(changed, plan).ok:
+            told.add(changes)
+            yield Remedy(tuple(dict.fromkeys(each for each, _ in edits)), changes, changed, plan)
+
+
+class _RemedySearch:
+    """Changes a problem until it has a plan. Every problem that it tries is rounded as its file would be."""
+
+    def __init__(self, trials: Trials, original: Problem) -> None:
+        self._trials, self._original = trials, original
+
+    def run(
+        self, kind: RelaxationKind, known: Sequence[_Unplanned], start: Plan | None
+    ) -> tuple[Problem, Plan] | None:
+        """The first links must yield to this kind of change. Others get it, or whatever helps them."""
+        trials, problem, first = self._trials, self._original, known[0]
+        waiting = [replace(first, fallbacks=()), *known[1:]]
+        while trials.left_s:
+            for turn, unplanned in enumerate(waiting):
+                # A new channel or budget that served the links before may serve these as well.
+                if turn and (plan := trials.run(part_of(problem, unplanned.links), MILDER_S).plan):
+                    start = merged(start, plan)
+                    continue
+                kinds = dict.fromkeys((kind, *unplanned.fallbacks))
+                eased = (self._eased(problem, unplanned.links, each) for each in kinds)
+                if (found := next(filter(None, eased), None)) is None:
+                    return None
+                problem, start = found[0], merged(start, found[1])
+            outcome = trials.run(problem, _SEARCH_SHARE * trials.left_s, start=start)
+            if outcome.plan is not None:
+                return problem, outcome.plan
+            start, names = outcome.nearest_miss or start, self._failing(problem, outcome)
+            # More of the same clash calls for more of the same change, not for a mixture.
+            sites = part_of(self._original, first.links).sites.keys()
+            is_same = sites & part_of(problem, names).sites.keys() or set(names) & set(first.links)
+            waiting = [_Unplanned(names, () if is_same else first.fallbacks)] if names else []
+        return None
+
+    def _failing(self, problem: Problem, outcome: Outcome) -> list[str]:
+        """The links that keep the problem from a plan."""
         if outcome.status == "infeasible":
             names = outcome.culprits or [link.name for link in problem.links]
-            with trials.only(trials.left_s / 4):
-                names = [link.name for link in shrink(trials, part_of(problem, names))[0].links]
-        elif outcome.nearest_miss is not None:
-            violations = check(problem, outcome.nearest_miss).violations
-            names = list(dict.fromkeys(name for violation in violations for name in violation.links))
-        else:
-            names = []
-        # More of the same trouble calls for more of the same change, not for a mixture.
-        is_same = bool(part_of(problem, names).sites.keys() & part_of(problem, known[0][0]).sites.keys())
-        is_same |= bool(set(names) & set(known[0][0]))
-        troubles = [(names, () if is_same else known[0][1])] if names else []
-    return None
+            with self._trials.only(_SHRINK_SHARE * self._trials.left_s):
+                return [link.name for link in shrink(self._trials, part_of(problem, names))[0].links]
+        violations = judge(problem, outcome.nearest_miss).violations if outcome.nearest_miss else ()
+        return list(dict.fromkeys(name for violation in violations for name in violation.links))
 
+    def _eased(
+        self, problem: Problem, names: Sequence[str], kind: RelaxationKind
+    ) -> tuple[Problem, Plan] | None:
+        """The problem with the mildest change of this kind that gives these links a plan, and that plan.
 
-def _with_links_back(trials: Trials, original: Problem, changed: Problem, plan: Plan) -> tuple[Problem, Plan]:
-    """Links are dropped one trouble at a time, so a later drop can make room for an earlier one."""
-    kept = {link.name: link for link in changed.links}
-    dropped = [link for link in original.links if link.name not in kept]
-    for back in dropped if len(dropped) > 1 else ():
-        if not trials.left_s:
-            break
-        links = {**kept, back.name: back}
-        wider = changed.replace(
-            links=tuple(links[link.name] for link in original.links if link.name in links),
-            different_channels=part_of(original, links).different_channels,
-        )
-        if fuller := trials.run(wider, _MILDER_S, start=plan).plan:
-            kept, changed, plan = links, wider, fuller
-    return changed, plan
-
-
-def _eased(
-    trials: Trials, problem: Problem, names: Sequence[str], kind: Lever
-) -> tuple[Problem, Plan] | None:
-    """The problem with the mildest change of this kind that gives these links a plan, and that plan."""
-    # Working out a move cannot be cut short.
-    if trials.left_s < (_MOVE_S if kind == "move" else 0.01):
-        return None
-    part = part_of(problem, names)
-    for relaxation in LEVERS[kind](problem, names):
-        if not trials.left_s:
-            break
-        try:
-            if found := _lowest_rung(trials, part, relaxation):
-                return relaxation.at(problem, found[0]), found[1]
-        except InputError:
-            # The change would pass a limit, such as the number of mounts on a site.
-            continue
-    return None
-
-
-def _lowest_rung(trials: Trials, part: Problem, relaxation: Relaxation) -> tuple[int, Plan] | None:
-    """Climbs in growing strides until a step works, then halves the gap to the last that did not."""
-    fails, works = 0, 1
-    while (
-        plan := trials.run(
-            relaxation.at(part, works), PART_S if works == relaxation.steps else _MILDER_S
-        ).plan
-    ) is None:
-        if works == relaxation.steps or not trials.left_s:
+        The mildest changes the fewest further sites, and then goes the fewest steps.
+        """
+        if not self._trials.left_s:
             return None
-        fails, works = works, min(4 * works, relaxation.steps)
-    with trials.only(trials.left_s / 3):
-        while works - fails > 1 and trials.left_s:
-            middle = (fails + works) // 2
-            if milder := trials.run(relaxation.at(part, middle), _MILDER_S).plan:
-                works, plan = middle, milder
-            else:
-                fails = middle
-    return works, plan
+        part = part_of(problem, names)
+        changed = {name for name, site in problem.sites.items() if site != self._original.sites[name]}
+
+        def cost(relaxation: Relaxation) -> tuple[int, int]:
+            return len(relaxation.sites - changed), len(relaxation.sites)
+
+        relaxations = sorted(RELAXATIONS[kind](problem, names), key=cost)
+        for _, alike in groupby(relaxations, key=cost):
+            best: tuple[int, Plan, Relaxation] | None = None
+            for relaxation in alike:
+                most = relaxation.steps if best is None else min(relaxation.steps, best[0] - 1)
+                if found := self._least_step(part, relaxation, most):
+                    best = *found, relaxation
+                    # Only the steps of changes to sites can be compared.
+                    if not relaxation.sites:
+                        break
+            if best is not None:
+                return as_written(self._original, best[2].at(problem, best[0])), best[1]
+        return None
+
+    def _least_step(self, part: Problem, relaxation: Relaxation, most: int) -> tuple[int, Plan] | None:
+        """Tries ever larger steps until one works, then bisects back to the last that did not."""
+        trials = self._trials
+
+        def plan_at(step: int, seconds: float) -> Plan | None:
+            try:
+                return trials.run(as_written(self._original, relaxation.at(part, step)), seconds).plan
+            except InputError:
+                # The change would pass a limit, such as the number of mounts on a site.
+                return None
+
+        fails, works, plan = 0, 0, None
+        while plan is None:
+            if works == most or not trials.left_s:
+                return None
+            fails, works = works, min(max(_STEP_FACTOR * works, 1), most)
+            plan = plan_at(works, PART_S if works == relaxation.steps else MILDER_S)
+        with trials.only(_SEARCH_SHARE * trials.left_s):
+            while works - fails > 1 and trials.left_s:
+                middle = (fails + works) // 2
+                if milder := plan_at(middle, MILDER_S):
+                    works, plan = middle, milder
+                else:
+                    fails = middle
+        return works, plan

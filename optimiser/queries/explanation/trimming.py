@@ -1,28 +1,68 @@
-"""Taking back whatever part of a change its plan does not use."""
+"""Taking back whatever part of a change is not needed."""
 
 import math
 
 import numpy as np
 
 from optimiser.arrays import Bools, Floats, norm
-from optimiser.checker.judge import check
+from optimiser.checker.judge import judge
 from optimiser.geometry.room import SAME_PLACE_M
-from optimiser.model.choices import beam_channels, budget_db, mount_points, site_points
+from optimiser.model.choices import beam_channels, budget_db, end_equipment, mount_points
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
-from optimiser.model.sites import Mount, Site
-from optimiser.queries.explanation.growth import with_length
+from optimiser.model.sites import Mount
+from optimiser.queries.explanation.edits.sentences import as_written
+from optimiser.queries.explanation.relaxations.mounts import length_m, shape_of, with_length
+from optimiser.queries.support.trials import Trials, part_of
 
+# Once a change is known to work, a milder one is worth only a short search.
+MILDER_S = 0.4
+# More lines than this are worse than one for the whole problem.
 _MOST_OWN_BUDGETS = 4
 
 
-def trimmed(original: Problem, changed: Problem, plan: Plan) -> Problem:
-    """The least of the change with which the plan still passes `check`."""
+def trimmed(trials: Trials, original: Problem, changed: Problem, plan: Plan) -> tuple[Problem, Plan]:
+    """The least of the change that still has a plan, and that plan."""
+    changed, plan = _with_links_back(trials, original, changed, plan)
     for trim in (_pins, _channels, _mounts, _budgets):
-        leaner = trim(original, changed, plan)
-        if leaner != changed and check(leaner, plan).ok:
-            changed = leaner
-    return changed
+        leaner = as_written(original, trim(original, changed, plan))
+        if leaner != changed and (kept := _plan_like(trials, leaner, plan)):
+            changed, plan = leaner, kept
+    return _with_sites_back(trials, original, changed, plan)
+
+
+def _plan_like(trials: Trials, problem: Problem, plan: Plan) -> Plan | None:
+    """The plan if it still passes, or else one from a short search: rounding may have shifted its mounts."""
+    return plan if judge(problem, plan).ok else trials.run(problem, MILDER_S, start=plan).plan
+
+
+def _with_links_back(trials: Trials, original: Problem, changed: Problem, plan: Plan) -> tuple[Problem, Plan]:
+    """Links are dropped one clash at a time, so a later drop can make room for an earlier one."""
+    kept = {link.name: link for link in changed.links}
+    dropped = [link for link in original.links if link.name not in kept]
+    for back in dropped if len(dropped) > 1 else ():
+        if not trials.left_s:
+            break
+        links = {**kept, back.name: back}
+        wider = changed.replace(
+            links=tuple(links[link.name] for link in original.links if link.name in links),
+            different_channels=part_of(original, links).different_channels,
+        )
+        if fuller := trials.run(wider, MILDER_S, start=plan).plan:
+            kept, changed, plan = links, wider, fuller
+    return changed, plan
+
+
+def _with_sites_back(trials: Trials, original: Problem, changed: Problem, plan: Plan) -> tuple[Problem, Plan]:
+    """The plan may stand on new mounts that another plan can do without."""
+    sites = [name for name, site in changed.sites.items() if site != original.sites[name]]
+    for name in reversed(sites) if len(sites) > 1 else ():
+        if not trials.left_s:
+            break
+        leaner = changed.replace(sites={**changed.sites, name: original.sites[name]})
+        if other := trials.run(leaner, MILDER_S, start=plan).plan:
+            changed, plan = leaner, other
+    return changed, plan
 
 
 def _pins(original: Problem, changed: Problem, plan: Plan) -> Problem:
@@ -39,7 +79,8 @@ def _pins(original: Problem, changed: Problem, plan: Plan) -> Problem:
 def _channels(original: Problem, changed: Problem, plan: Plan) -> Problem:
     tuned: dict[str, set[str]] = {name: set() for name in changed.equipment}
     for link, placed in zip(changed.links, plan.links, strict=True):
-        tuned[link.equipment].update(beam_channels(placed.channel, link.duplex))
+        for name in end_equipment(link):
+            tuned[name].update(beam_channels(placed.channel, link.duplex))
     equipment = dict(changed.equipment)
     kept = set(original.channels).union(*tuned.values())
     for name, kind in changed.equipment.items():
@@ -66,28 +107,37 @@ def _mounts(original: Problem, changed: Problem, plan: Plan) -> Problem:
             if on_site == name
         ]
         positions = np.array(standing).reshape(-1, 3)
-        on_new = positions[~_among(positions, site_points(original, name))]
-        before = original.sites[name].mounts
         mounts = [
-            _lean_mount(changed, mount, before[index] if index < len(before) else None, on_new)
-            for index, mount in enumerate(site.mounts)
+            _lean_mount(changed, mount, before, positions)
+            for mount, before in zip(site.mounts, original.sites[name].mounts, strict=True)
         ]
-        sites[name] = Site(mounts=tuple(filter(None, mounts)))
+        sites[name] = site.model_copy(update={"mounts": tuple(mounts)})
     return changed.replace(sites=sites)
 
 
-def _lean_mount(problem: Problem, mount: Mount, before: Mount | None, positions: Floats) -> Mount | None:
-    """The mount as it was if none of the positions is on it; else a rail ends at the last of them."""
-    points = mount_points(problem, mount)
-    used = np.flatnonzero(_among(points, positions))
-    if not len(used):
-        return before
-    if mount.rail is None or (before and before.rail and before.rail.to == mount.rail.to):
+def _lean_mount(problem: Problem, mount: Mount, before: Mount, positions: Floats) -> Mount:
+    """The mount without the heights, and the length of rail, that none of the positions needs."""
+    if mount == before:
         return mount
-    length_m = int((used % (len(points) // len(mount.rail.heights_m))).max()) * mount.rail.step_m
-    if before and before.rail:
-        length_m = max(length_m, math.dist(before.rail.from_, before.rail.to))
-    return Mount(rail=with_length(mount.rail, length_m))
+    points = mount_points(problem, mount)
+    used = _among(points, positions)
+    if _among(points[used], mount_points(problem, before)).all():
+        return before
+    key, shape = shape_of(mount)
+    was = getattr(before, key)
+    used = used.reshape(len(shape.heights_m), -1)
+    old_m = was.heights_m if was else [0]
+    heights_m = tuple(
+        each for each, row in zip(shape.heights_m, used, strict=True) if each in old_m or row.any()
+    )
+    if mount.rail and (was is None or was.to != mount.rail.to):
+        needed_m = int(np.flatnonzero(used.any(axis=0))[-1]) * mount.rail.step_m
+        shape = (
+            was
+            if was and needed_m <= length_m(was)
+            else with_length(mount.rail, needed_m or length_m(mount.rail))
+        )
+    return mount.model_copy(update={key: shape.model_copy(update={"heights_m": heights_m})})
 
 
 def _among(points: Floats, others: Floats) -> Bools:
@@ -100,7 +150,7 @@ def _budgets(original: Problem, changed: Problem, plan: Plan) -> Problem:
         return changed
     before = {link.name: link for link in original.links}
     needed_db: dict[str, float] = {}
-    for receiver in check(changed, plan).receivers:
+    for receiver in judge(changed, plan).receivers:
         penalty_db = receiver.total_db if changed.aggregation == "cumulative" else receiver.worst_pair_db
         if penalty_db > budget_db(original, before[receiver.link]):
             needed_db[receiver.link] = max(

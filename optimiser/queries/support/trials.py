@@ -94,7 +94,7 @@ class Trials:
         if outcome.plan is None:
             return outcome
         with interrupts_held() as interrupt:
-            plan = plan_of(problem, outcome.plan)
+            plan = dataclasses.replace(plan_of(problem, outcome.plan), origin=problem.origin)
             safe = judge(problem, plan).ok
         self.interrupted |= interrupt.is_set()
         return dataclasses.replace(outcome, plan=plan) if safe else Outcome("unknown", nearest_miss=plan)

@@ -1,0 +1,1 @@
+"""A changed problem as edits to its files, in their own terms."""
