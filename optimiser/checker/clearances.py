@@ -7,7 +7,6 @@ import numpy as np
 
 from optimiser.arrays import Floats, Ints, norm
 from optimiser.checker.plan_arrays import PlanArrays
-from optimiser.checker.sight import sight_violations as sight_violations
 from optimiser.geometry.room import (
     ROOM_TOLERANCE_M,
     distance_to_segment_m,

@@ -1,26 +1,30 @@
-"""What stands in a beam's way: buildings, and roofs that it passes too low."""
+"""What stands in a beam's way: buildings, terrain, and roofs that it passes too low."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
-from optimiser.arrays import Floats, groups, norm
+from optimiser.arrays import Floats, norm
 from optimiser.checker.plan_arrays import PlanArrays
-from optimiser.geometry.sightlines import HEADROOM_FROM_M, headroom_stretches
+from optimiser.checker.sight_profile import Cause, headroom_clearances, terrain_clearances
+from optimiser.geometry.sightlines import HEADROOM_FROM_M, TOUCH_M, headroom_stretches
 from optimiser.model.problem import Problem
-from optimiser.model.scene import headroom_skyline, sight_margin_m, skyline
+from optimiser.model.scene import headroom_skyline, sight_margin_m, skyline, terrain
 from optimiser.results.verdict import Violation
-from optimiser.wording import some_of
+from optimiser.wording import counted, some_of
+
+_MOST_WARNED = 20
+# Less than this much of a link over unknown cells is rounding at the edge of a raster.
+_LEAST_UNKNOWN_M = 0.01
 
 
 @dataclass(frozen=True)
 class Obstruction:
     """Why a line is lost. Except for a building, it says how high the line is at its worst, and where."""
 
-    cause: Literal["building", "headroom", "terrain"]
+    cause: Cause
     # Buildings by their ids, a site's own roof as "site NAME", terrain by its file's name.
     names: tuple[str, ...]
     above_m: float = math.nan
@@ -38,27 +42,26 @@ def obstructions(problem: Problem, starts: Floats, ends: Floats) -> list[tuple[O
         found = [(Obstruction("building", names),) if names else () for names in blockers]
     for line, obstruction in _low_passes(problem, starts, ends):
         found[line] = found[line] or (obstruction,)
+    for line, (_, name, above_m, needed_m, along_m) in terrain_clearances(problem, starts, ends):
+        if above_m < needed_m - TOUCH_M:
+            found[line] += (Obstruction("terrain", (name,), above_m, along_m),)
     return found
 
 
 def _low_passes(problem: Problem, starts: Floats, ends: Floats) -> Iterator[tuple[int, Obstruction]]:
     if (roofs := headroom_skyline(problem)) is None:
         return
-    lines, starts, ends = headroom_stretches(starts, ends)
-    names = roofs.blockers(starts, ends)
-    low = np.flatnonzero([bool(each) for each in names])
-    starts, ends = starts[low], ends[low]
-    over = roofs.crossings(starts, ends)
-    climb_m = (ends - starts)[over.line, 2]
-    share = np.where(climb_m >= 0, over.enters, over.leaves)
-    needed_m = problem.headroom_m + problem.mounting_error_m
-    above_m = starts[over.line, 2] + share * climb_m - (over.top_m - needed_m)
-    along_m = HEADROOM_FROM_M + share * norm((ends - starts)[over.line, :2])
-    worst = {row: each[above_m[each].argmin()] for row, each in groups(over.line)}
-    for row, stretch in enumerate(low.tolist()):
-        # A line that only grazes a corner may be found to touch it, and yet not to cross it.
-        figures = (above_m[worst[row]], along_m[worst[row]]) if row in worst else (needed_m, HEADROOM_FROM_M)
-        yield int(lines[stretch]), Obstruction("headroom", names[stretch], *map(float, figures))
+    lines, first, last = headroom_stretches(starts, ends)
+    names = {
+        line: each for line, each in zip(lines.tolist(), roofs.blockers(first, last), strict=True) if each
+    }
+    low = list(names)
+    # A line that only grazes a corner may be found to touch it, and yet not to cross it.
+    worst = [(problem.headroom_m + problem.mounting_error_m, HEADROOM_FROM_M)] * len(low)
+    for row, clearance in headroom_clearances(problem, starts[low], ends[low]):
+        worst[row] = min(worst[row], (clearance.above_m, clearance.along_m))
+    for line, place in zip(low, worst, strict=True):
+        yield line, Obstruction("headroom", names[line], *place)
 
 
 def sight_violations(arrays: PlanArrays) -> Iterator[Violation]:
@@ -82,6 +85,8 @@ def _message(problem: Problem, link: str, obstruction: Obstruction) -> str:
         )
     margin_m = sight_margin_m(problem)
     wrong = f"does not keep {margin_m:g} m clear of" if margin_m else "is blocked by"
+    if obstruction.cause == "terrain":
+        return f"The line of sight of {link} {wrong} the terrain in {names}: {_worst_place(obstruction)}."
     return f"The line of sight of {link} {wrong} building{several} {names}."
 
 
@@ -93,4 +98,18 @@ def _worst_place(obstruction: Obstruction) -> str:
 
 def sight_warnings(arrays: PlanArrays) -> Iterator[str]:
     """Links whose line of sight could not be judged all the way."""
-    yield from ()
+    land, starts, ends = terrain(arrays.problem), arrays.ends[:, 0], arrays.ends[:, 1]
+    level_m = norm((ends - starts)[:, :2])
+    for kind in dict.fromkeys(grid.kind for grid in land.grids):
+        unknown_m = land.unknown_m(kind, starts, ends)
+        links = np.argsort(-unknown_m, kind="stable")[: np.count_nonzero(unknown_m > _LEAST_UNKNOWN_M)]
+        for link in links[:_MOST_WARNED]:
+            yield (
+                f"The {kind} model has no heights under {unknown_m[link]:,.1f} m "
+                f"of {arrays.name(link)}, which is {level_m[link]:,.1f} m long. What stands there is unknown."
+            )
+        if len(rest := links[_MOST_WARNED:]):
+            yield (
+                f"The {kind} model also has no heights under up to {unknown_m[rest[0]]:,.1f} m "
+                f"of {counted(len(rest), 'other link')}: {some_of(map(arrays.name, rest))}."
+            )

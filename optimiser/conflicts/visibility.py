@@ -1,12 +1,13 @@
-"""Whether a link can stand at a pair of mounts: its length, facing, line of sight and headroom."""
+"""Whether a link can stand at a pair of mounts: its length, facing, headroom and line of sight."""
 
 from collections.abc import Hashable
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, groups, norm
 from optimiser.geometry.mounts import distinct_rows
+from optimiser.geometry.pyramids import buried, pyramids
 from optimiser.geometry.room import SAME_PLACE_M
 from optimiser.geometry.sightlines import (
     FACING_TOLERANCE_RAD,
@@ -18,9 +19,10 @@ from optimiser.geometry.sightlines import (
 from optimiser.model.choices import mount_points
 from optimiser.model.mounts import site_sectors
 from optimiser.model.problem import Problem
-from optimiser.model.scene import headroom_skyline, skyline
+from optimiser.model.scene import headroom_skyline, sight_margin_m, skyline, terrain
 
 _NO_WALLS = np.empty((0, 5))
+_NO_PYRAMIDS = np.empty(0, dtype=np.int64)
 # In place of a cosine: a sector that holds every direction, and one that holds none.
 _ALL_ROUND, _NOWHERE = -2.0, 2.0
 # `partners` tries this many far mounts, a few at a time, since the first few settle most places.
@@ -53,20 +55,24 @@ class Obstacles(NamedTuple):
 class Visibility:
     """Lines are tested on demand against the few walls near them: two roofs can have millions of lines."""
 
-    def __init__(self, problem: Problem, points: Floats, terminals: Any = None) -> None:
+    def __init__(self, problem: Problem, points: Floats, terminals: Terminals) -> None:
         self._points, self._terminals = points, terminals
         self._skyline = skyline(problem) if problem.buildings else None
         self._headroom = headroom_skyline(problem)
         self._obstacles: dict[Hashable, Obstacles] = {}
+        self._under: dict[Hashable, Ints] = {}
         self._partners: dict[Hashable, tuple[Ints, Ints]] = {}
+        land, margin_m = terrain(problem), sight_margin_m(problem)
+        self.pyramids = pyramids(land, points, margin_m)
         # Mounts that no link can use.
-        self.buried: Bools = self._skyline.inside(points) if self._skyline else np.zeros(len(points), bool)
+        self.buried: Bools = buried(land, points, margin_m)
+        if self._skyline:
+            self.buried |= self._skyline.inside(points)
+        # For each link, the greatest length at which it can work.
         self.longest_m: Floats = np.full(len(problem.links), np.inf)
         # For each mount, rows of east, north and the least cosine. No rows at all if no mount has a facing.
-        self.sectors = (
-            _sectors(problem, terminals, len(points)) if terminals else np.empty((len(points), 0, 3))
-        )
-        self._alike = not (self._skyline or self._headroom or np.isfinite(self.longest_m).any())
+        self.sectors = _sectors(problem, terminals, len(points))
+        self._alike = not (self._skyline or self._headroom or land.grids or np.isfinite(self.longest_m).any())
 
     def key(self, link: int) -> Hashable:
         """Equal for links that can stand at just the same pairs of mounts."""
@@ -77,6 +83,7 @@ class Visibility:
         ends = (self._terminals.mounts(2 * link + end) for end in (0, 1))
         return bool(
             any(map(len, self.obstacles(link)))
+            or len(self.pyramids_under(link))
             or np.isfinite(self.longest_m[link])
             or (self.sectors.size and any((self.sectors[mounts, 0, 2] > -1).any() for mounts in ends))
         )
@@ -96,22 +103,21 @@ class Visibility:
             self._obstacles[key] = Obstacles(walls, *raised)
         return self._obstacles[key]
 
-    def walls(self, key: Any, mounts: Any) -> Floats:
-        """Until `CandidateSpace` asks by link."""
-        if self._skyline is None:
-            return _NO_WALLS
-        if key not in self._obstacles:
-            self._obstacles[key] = Obstacles(self._skyline.walls(*(self._points[each] for each in mounts())))
-        return self._obstacles[key].walls
+    def pyramids_under(self, link: int) -> Ints:
+        """The pyramids that some candidate of the link might cross."""
+        if not len(self.pyramids.grids):
+            return _NO_PYRAMIDS
+        if (key := self._regions(link)) not in self._under:
+            mounts = np.concatenate([self._terminals.mounts(2 * link + end) for end in (0, 1)])
+            self._under[key] = self.pyramids.under(mounts)
+        return self._under[key]
 
-    def blocked(self, link: Any, start: Ints, end: Ints) -> Bools:
+    def blocked(self, link: int, start: Ints, end: Ints) -> Bools:
         """At which of these pairs of mounts the link cannot stand. One of no length is of no use either."""
         starts, ends = self._points[start], self._points[end]
         axis = ends - starts
         length_m = norm(axis)
         blocked = self.buried[start] | self.buried[end] | (length_m <= SAME_PLACE_M)
-        if isinstance(link, np.ndarray):
-            return np.asarray(blocked | crosses_wall(link, starts, ends))
         blocked |= length_m > self.longest_m[link]
         if self.sectors.size:
             blocked |= ~(self._faces(start, axis) & self._faces(end, -axis))
@@ -124,6 +130,9 @@ class Visibility:
         if len(near.walls):
             left = ~blocked
             blocked[left] = crosses_wall(near.walls, starts[left], ends[left])
+        for pyramid in self.pyramids_under(link).tolist():
+            left = ~blocked
+            blocked[left] = self.pyramids.hit(pyramid, self._points, start[left], end[left])
         return np.asarray(blocked)
 
     def each_blocked(self, link: Ints, start: Ints, end: Ints) -> Bools:

@@ -25,6 +25,8 @@ END_CELLS = 1e-4
 _CROSSINGS_AT_ONCE = 1 << 18
 # Stands for a coordinate that a projection cannot give.
 _FAR_OFF = 1e12
+# A step under this share of its line is rounding, at a corner or at the edge of a grid.
+_SLIVER = 1e-6
 
 
 @dataclass(frozen=True)
@@ -166,6 +168,7 @@ class Terrain:
                 over[line].append(walk.rows(slice(row, row + 1)))
         for walks, level_m in zip(over, norm((ends - starts)[:, :2]), strict=True):
             edges = np.unique(np.concatenate([[0, 1], *(walk.crossings()[1] for walk in walks)]))
+            edges = np.append(edges[:-1][np.diff(edges) > _SLIVER], 1)
             middles = (edges[:-1, None] + edges[1:, None]) / 2
             heights_m = [walk.grid.at(walk.start + middles * walk.step) for walk in walks]
             yield Steps(edges * level_m, np.fmax.reduce([np.full(len(middles), np.nan), *heights_m]))

@@ -1,4 +1,4 @@
-"""A problem's map as geometry: roof mounts, the skyline, and where things are on the globe."""
+"""A problem's map as geometry: roof mounts, the skyline, the terrain, and where things are on the globe."""
 
 from collections import defaultdict, deque
 from collections.abc import Hashable, Sequence
@@ -11,6 +11,7 @@ from optimiser.arrays import Floats
 from optimiser.errors import Fault, InputError
 from optimiser.geometry.globe import geodesics, to_lat_lon
 from optimiser.geometry.mounts import at_heights
+from optimiser.geometry.terrain import Terrain
 from optimiser.model.definition import ProblemDefinition
 from optimiser.model.places import Building, Roof
 
@@ -83,12 +84,18 @@ def sight_margin_m(problem: ProblemDefinition) -> float:
     return problem.clearance_m + problem.mounting_error_m
 
 
-def skyline(problem: ProblemDefinition, margin_m: float | None = None) -> "Skyline":
-    """The buildings, grown by the clearance and the mounting error unless another margin is given."""
-    return _town(problem).skyline(sight_margin_m(problem) if margin_m is None else margin_m)
+def skyline(problem: ProblemDefinition) -> "Skyline":
+    """The buildings, grown by the clearance and by the mounting error."""
+    return _town(problem).skyline(sight_margin_m(problem))
 
 
-def outline_roofs(problem: ProblemDefinition) -> tuple[Building, ...]:
+def bare_roofs(problem: ProblemDefinition) -> "Skyline | None":
+    """The buildings and the sites' own roofs, with no margin. None if there are neither."""
+    roofs = _outline_roofs(problem)
+    return _town(problem).skyline(0, 0, roofs) if roofs or problem.buildings else None
+
+
+def _outline_roofs(problem: ProblemDefinition) -> tuple[Building, ...]:
     """The roofs that sites draw for themselves. They block nothing, but people walk on them too."""
     drawn = (
         Building.model_construct(id=f"site {name}", outline=roof.outline, height_m=0, ground_m=roof.z_m or 0)
@@ -101,10 +108,16 @@ def outline_roofs(problem: ProblemDefinition) -> tuple[Building, ...]:
 
 def headroom_skyline(problem: ProblemDefinition) -> "Skyline | None":
     """Every roof, raised by the headroom and grown by the mounting error. None if there is no such rule."""
-    roofs = outline_roofs(problem) if problem.headroom_m else ()
+    roofs = _outline_roofs(problem) if problem.headroom_m else ()
     if not (roofs or (problem.headroom_m and problem.buildings)):
         return None
     return _town(problem).skyline(problem.mounting_error_m, problem.headroom_m, roofs)
+
+
+def terrain(problem: ProblemDefinition) -> Terrain:
+    """The ground and surface models. It has no grids if the problem has none."""
+    grids = [grid for layer in problem.terrain for grid in layer._grids]
+    return Terrain(grids, (problem.origin.lat, problem.origin.lon) if problem.origin else None)
 
 
 def roof_points(problem: ProblemDefinition, roof: Roof) -> Floats:

@@ -1,0 +1,1 @@
+"""Ground and surface models, from rasters."""
