@@ -10,6 +10,7 @@ import numpy as np
 from optimiser.arrays import Bools, Floats, Ints, groups, norm
 from optimiser.conflicts import contacts
 from optimiser.conflicts.candidates import Candidates, CandidateSpace
+from optimiser.geometry.crossing import lines_cross
 from optimiser.geometry.room import ROOM_TOLERANCE_M, distance_to_segment_m, room_needed_m
 from optimiser.physics.crosstalk import NEAREST_M, Sight, coupling, sight
 from optimiser.physics.penalty import eye_share
@@ -46,11 +47,12 @@ class Effects:
     housing: Bools
     blocked_beam: Bools
     same_channel: Bools
+    crossing: Bools
 
     @property
     def clash(self) -> Bools:
         """Whether a rule other than the budget is broken."""
-        return self.housing | self.blocked_beam | self.same_channel
+        return self.housing | self.blocked_beam | self.same_channel | self.crossing
 
 
 def effects(space: CandidateSpace, first: Candidates, second: Candidates, ways: Ints | int) -> Effects:
@@ -61,7 +63,7 @@ def effects(space: CandidateSpace, first: Candidates, second: Candidates, ways: 
     for leak in leaks(space, first, second, any_way):
         combine = np.add if space.cumulative else np.maximum
         shares[..., leak.receiver] = combine(shares[..., leak.receiver], np.minimum(leak.share, 1))
-    housing, blocked_beam, same_channel = np.zeros((3, *shape), dtype=bool)
+    housing, blocked_beam, same_channel, crossing = np.zeros((4, *shape), dtype=bool)
     ours, theirs = _ends(space, first), _ends(space, second)
     housing_m = space.end_housing_m.reshape(-1, 2)
     for end, other_end in product((0, 1), repeat=2):
@@ -82,7 +84,10 @@ def effects(space: CandidateSpace, first: Candidates, second: Candidates, ways: 
             if any_way >> (bit + end) & 1:
                 needed = room_needed_m(housing_m[blocker, end], space.aperture_m[link], space.error_m)
                 blocked_beam |= distance_to_segment_m(terminals[end], *line) < needed - ROOM_TOLERANCE_M
-    return Effects(shares, housing, blocked_beam, same_channel)
+    if any_way & contacts.CROSSING:
+        points = (np.moveaxis(point, -1, 0) for point in (*ours, *theirs))
+        crossing |= lines_cross(*points) & (ways & contacts.CROSSING > 0)
+    return Effects(shares, housing, blocked_beam, same_channel, crossing)
 
 
 def leaks(space: CandidateSpace, first: Candidates, second: Candidates, ways: int) -> Iterator[Leak]:

@@ -31,6 +31,7 @@ _CLASHES = {
     "housing": contacts.ANY_HOUSING,
     "blocked_beam": contacts.ANY_BLOCKING,
     "different_channels": contacts.RIVALS,
+    "crossing": contacts.CROSSING,
 }
 
 _Edge = dict[str, Any]
@@ -178,7 +179,7 @@ def _worst(
         wanted = first if leak.receiver < 2 else second
         harm.add(leak.crosstalk, leak.case_a, leak.share, space.budget_db[wanted.link])
     pair = effects(space, first, second, ways)
-    clashes = np.column_stack([pair.housing, pair.blocked_beam, pair.same_channel])
+    clashes = np.column_stack([pair.housing, pair.blocked_beam, pair.same_channel, pair.crossing])
     return [
         harm.edge(rows[harm.strain[rows].argmax()], clashes[rows].any(axis=0).ravel())
         for _, rows in groups(owner)

@@ -11,6 +11,7 @@ from optimiser.conflicts.cones import Cones, facing_pairs, half_angle_rad, least
 from optimiser.conflicts.effects import ChannelTerms, by_kinds
 from optimiser.conflicts.neighbours import Neighbours
 from optimiser.geometry.room import distance_to_segment_m, points_near_segments, room_needed_m
+from optimiser.model.choices import uncrossed_groups
 from optimiser.physics.crosstalk import NEAREST_M, Sight, sight
 from optimiser.physics.extremes import Reach, highest_sight, lowest_sight, negligible_gain
 
@@ -24,6 +25,9 @@ _Contacts = tuple[Ints, Ints, Ints]
 def screen(space: CandidateSpace, checkpoint: Callable[[], None] = lambda: None) -> Neighbours:
     """Every pair of links that some of their candidates could bring into contact."""
     found = [(space.rivals[:, 0], space.rivals[:, 1], np.full(len(space.rivals), contacts.RIVALS))]
+    for links in uncrossed_groups(space.problem):
+        first, second = (links[side] for side in np.triu_indices(len(links), 1))
+        found.append((first, second, np.full(len(first), contacts.CROSSING)))
     if space.size > 1:
         envelope = Envelope(space)
         found += envelope.room_contacts()

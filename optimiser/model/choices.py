@@ -111,6 +111,15 @@ def channel_haze_db_per_m(problem: Problem) -> Floats:
     return haze_db_per_m(np.array([channel.min_nm for channel in problem.channels.values()]))
 
 
+def uncrossed_groups(problem: Problem) -> list[Ints]:
+    """Groups of links that may not cross each other: those between the same two sites, if any."""
+    between: dict[frozenset[str], list[int]] = {}
+    for index, link in enumerate(() if problem.allow_crossing else problem.links):
+        if link.from_ and link.to and link.from_ != link.to:
+            between.setdefault(frozenset((link.from_, link.to)), []).append(index)
+    return [np.array(links) for links in between.values() if len(links) > 1]
+
+
 def budget_db(problem: Problem, link: Link) -> float:
     """The most penalty that each of the link's receivers may suffer."""
     return problem.budget_db if link.budget_db is None else link.budget_db

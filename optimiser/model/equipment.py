@@ -121,10 +121,10 @@ class Filter(Frozen):
         first_nm, last_nm = self.rejection[0][0], self.rejection[-1][0]
         if self.absolute and first_nm <= 0:
             cure = "Give wavelengths in nm, or leave out 'absolute' for offsets from the channel's centre."
-            yield KeyFault(("rejection", 0), f"{first_nm:g} nm is not a wavelength", cure)
+            yield KeyFault(("rejection", 0, 0), f"{first_nm:g} nm is not a wavelength", cure)
         elif first_nm < 0 and last_nm <= 0:
             cure = "Give both sides of a lopsided filter, or only the positive side of an even one."
-            yield KeyFault(("rejection", 0), "the curve covers only the short side of the channel", cure)
+            yield KeyFault(("rejection", 0, 0), "the curve covers one side only, the short one", cure)
 
 
 class Equipment(DatasheetFigures):

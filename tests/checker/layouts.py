@@ -49,6 +49,22 @@ def random_layout(seed, count=6, *, width_m=8.0, headings=1):
     return {"version": 1, "channels": cwdm(3), "equipment": equipment, "links": links}
 
 
+def under_field(data, seed):
+    """The layout in the field, with lenses, a channel that haze dims more, and unlike ends."""
+    rng = random.Random(seed)
+    equipment = {
+        name: kind
+        | {"aperture_m": rng.choice([0, 0.1, 0.4]), "housing_m": rng.choice([0.2, 0.4])}
+        | rng.choice([{}, {"stray_light_db": -25}, {"source": "low_coherence"}])
+        | rng.choice([{}, {"receiver_pointing_error_mrad": 0.3}])
+        | rng.choice([{}, {"acceptance_at": "50%"}, {"divergence_half_angle": True}])
+        for name, kind in data["equipment"].items()
+    }
+    links = [link | rng.choice([{}, {"to_equipment": rng.choice("ab")}]) for link in data["links"]]
+    channels = data["channels"] | {"c3": {"min_nm": 845, "max_nm": 855}}
+    return data | {"practice": "field", "equipment": equipment, "links": links, "channels": channels}
+
+
 def with_positions(data, move):
     """The layout with `move` applied to every position."""
     ends = ("from_position", "to_position")

@@ -21,6 +21,9 @@ VARIANTS = {
     "falling curves": ({}, {"beam_pattern": FALLING, "acceptance_pattern": FALLING}),
     "flat beam tail": ({"mounting_error_m": 0.05}, {"beam_pattern": FLAT}),
     "flat tails": ({}, {"beam_pattern": FLAT, "acceptance_pattern": FLAT}),
+    "field": ({"practice": "field"}, {"aperture_m": 0.3}),
+    "field, curves": ({"practice": "field"}, {"aperture_m": 0.3, "beam_pattern": FALLING}),
+    "one kind with stray light": ({}, {"stray_light_db": -30}),
     "wide optics": ({}, {"divergence_mrad": 150, "acceptance_mrad": 400}),
 }
 

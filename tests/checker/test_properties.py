@@ -9,7 +9,7 @@ import pytest
 from optimiser.checker.judge import check
 from optimiser.readers.problem import load
 from tests import by_hand
-from tests.checker.layouts import random_layout, with_positions
+from tests.checker.layouts import random_layout, under_field, with_positions
 
 seeds = pytest.mark.parametrize("seed", range(25))
 
@@ -81,3 +81,33 @@ def test_no_misplacement_within_the_mounting_error_is_worse_than_the_verdict(see
     for _ in range(5):
         for receiver, (_, total_db) in by_hand.penalties_db(with_positions(data, misplace)).items():
             assert total_db <= promised[receiver][1] + 1e-12
+
+
+@seeds
+@pytest.mark.parametrize("practice", ["field", "g640"])
+def test_lenses_haze_and_unlike_ends_agree_with_the_equations_worked_by_hand(seed, practice):
+    data = under_field(random_layout(seed), seed) | {"mounting_error_m": 0, "practice": practice}
+    assert_same(penalties(data), by_hand.penalties_db(data))
+
+
+@seeds
+def test_no_misplacement_is_worse_than_the_verdict_in_the_field(seed):
+    rng, data = np.random.default_rng(seed), under_field(random_layout(seed), seed)
+    promised = penalties(data)
+
+    def misplace(position):
+        push = rng.normal(size=3)
+        return position + 0.02 * push / np.linalg.norm(push)
+
+    for receiver, (_, total_db) in by_hand.penalties_db(with_positions(data, misplace)).items():
+        assert total_db <= promised[receiver][1] + 1e-12
+
+
+@seeds
+def test_no_penalty_is_lower_in_the_field(seed):
+    data = under_field(random_layout(seed, width_m=12), seed)
+    curve = [[0, 0], [2, -9], [4, -28], [9, -40]]
+    extras = [{"min_divergence_mrad": 0.5}, {"beam_pattern": curve}, {"acceptance_pattern": curve}]
+    data["equipment"]["a"] |= extras[seed % 3]
+    field, g640 = penalties(data), penalties(data | {"practice": "g640"})
+    assert all(np.all(np.greater_equal(field[receiver], g640[receiver])) for receiver in g640)

@@ -12,7 +12,7 @@ def warns(data, words):
 
 
 def test_a_fully_stated_problem_has_no_warning():
-    assert check(load(parallel(2, 1.7))).warnings == ()
+    assert check(load(parallel(2, 1.7, practice="g640"))).warnings == ()
 
 
 def test_clear_sky_is_warned_of_only_without_any_weather():
@@ -58,7 +58,7 @@ def test_the_problems_own_warnings_are_passed_on():
 
 
 def test_a_plan_for_a_problem_that_has_changed_is_warned_of_and_judged_afresh():
-    problem = load(parallel(2, 1.7))
+    problem = load(parallel(2, 1.7, practice="g640"))
     plan = dataclasses.replace(plan_of(problem), problem_hash=problem.fingerprint())
     assert check(problem, plan).warnings == ()
     verdict = check(problem.replace(budget_db=0.1), plan)

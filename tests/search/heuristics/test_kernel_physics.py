@@ -18,10 +18,19 @@ from tests.tiny import FILTER
 
 KINDS = {
     "plain": {**STANDARD, "filter": FILTER, "aperture_m": 0.1},
-    "focusing": {**STANDARD, "min_divergence_mrad": 2, "threshold": "optimised", "angles_at": "1/e"},
+    "focusing": {
+        **STANDARD,
+        "min_divergence_mrad": 2,
+        "threshold": "optimised",
+        "angles_at": "1/e",
+        "aperture_m": 0.3,
+    },
+    "narrow": {**STANDARD, "divergence_mrad": 3, "min_divergence_mrad": 0.9, "stray_light_db": -20},
     "led": {**STANDARD, "source": "led", "divergence_mrad": 7, "channels": [["c1", "c2"]]},
     "measured": {
         **STANDARD,
+        "aperture_m": 0.2,
+        "receiver_pointing_error_mrad": 0.4,
         "beam_pattern": [[0, 0], [2, -9], [3, -40], [4, -28], [6, -45]],
         "acceptance_pattern": [[0, 0], [2.5, -1], [3.5, -20], [5, -40]],
     },
@@ -48,9 +57,13 @@ def crowded_layout(seed):
         "mounting_error_m": rng.choice([0, 0.03]),
         "buildings": [wall],
     }
-    space = CandidateSpace(
-        optimiser.load({"channels": cwdm(3), "equipment": KINDS, "links": links, **settings})
-    )
+    data = {"channels": cwdm(3), "equipment": KINDS, "links": links, **settings}
+    if seed % 2:
+        data |= {"practice": "field", "headroom_m": 0}
+        data["channels"]["c2"] = {"min_nm": 845, "max_nm": 855}
+        for link in links[::2]:
+            link["to_equipment"] = rng.choice(list(KINDS))
+    space = CandidateSpace(optimiser.load(data))
     return first_layout(space, screen(space), None, np.random.default_rng(seed))
 
 

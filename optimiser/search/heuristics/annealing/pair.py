@@ -7,12 +7,14 @@ from numba.extending import register_jitable
 from optimiser.conflicts.contacts import (
     ANY_BLOCKING,
     ANY_HOUSING,
+    CROSSING,
     CROSSTALK,
     FIRST_BLOCKS,
     HOUSING,
     RIVALS,
     SECOND_BLOCKS,
 )
+from optimiser.geometry import crossing
 from optimiser.geometry.room import ROOM_TOLERANCE_M
 from optimiser.physics import scalar
 from optimiser.physics.crosstalk import NEAREST_M
@@ -20,8 +22,8 @@ from optimiser.search.compiler.jit import inner
 from optimiser.search.heuristics.annealing.buffers import INFEASIBILITY, TRIED, KernelBuffers, Record
 from optimiser.search.state.layout import CLASH_WEIGHT, VIOLATION_STEP
 
-# physics/ may not import numba, so its functions are made known to it here.
-for _function in scalar.COMPILED:
+# physics/ and geometry/ do not import numba, so their functions are made known to it here.
+for _function in (*scalar.COMPILED, *crossing.COMPILED):
     register_jitable(**vars(inner(_function))["targetoptions"])(_function)
 
 
@@ -67,7 +69,16 @@ def judge_edge(buffers: KernelBuffers, state: Record, edge: int) -> None:
                 infeasibility += _in_beam(ends[first + end], ends[second], state.error_m)
             if ways >> (SECOND_BLOCKS + end) & 1:
                 infeasibility += _in_beam(ends[second + end], ends[first], state.error_m)
+    if ways & CROSSING and crossing.lines_cross(
+        _place(ends[first]), _place(ends[first + 1]), _place(ends[second]), _place(ends[second + 1])
+    ):
+        infeasibility += CLASH_WEIGHT
     out[edge, TRIED + INFEASIBILITY] = infeasibility
+
+
+@inner
+def _place(terminal: Record) -> tuple[float, float, float]:
+    return terminal.x, terminal.y, terminal.z
 
 
 @inner

@@ -1,0 +1,45 @@
+"""What a plan that passes G.640 would fail under field practice, in one warning."""
+
+import math
+
+from optimiser.results.verdict import Verdict
+from optimiser.wording import counted, thousandths_up
+
+_OTHER_RULES = {
+    "facing": "face the wrong way",
+    "housing": "lack room",
+    "blocked_beam": "lack room",
+    "line_of_sight": "lose the line of sight",
+    "power": "fall short of power",
+}
+
+
+def field_warning(field: Verdict, lowest: tuple[str, float] | None) -> str:
+    """`lowest` is the link that passes lowest over a roof, and its height there."""
+    findings = []
+    if over := [receiver for receiver in field.receivers if not receiver.ok]:
+        worst = min(over, key=lambda receiver: receiver.margin_db)
+        penalty_db = worst.budget_db - worst.margin_db
+        harm = f"{thousandths_up(penalty_db):.3f} dB" if penalty_db < math.inf else "eye closed"
+        findings.append(
+            f"{len(over):,} of {counted(len(field.receivers), 'receiver')} would be over budget "
+            f"(worst: {worst.link} {worst.direction}, {harm})"
+        )
+    links = {receiver.link for receiver in field.receivers}
+    if low := {name for each in field.violations if each.kind == "headroom" for name in each.links}:
+        beams = sum(receiver.link in low for receiver in field.receivers)
+        findings.append(
+            f"{beams:,} of {counted(len(field.receivers), 'beam')} would lack headroom"
+            + (f" (worst: {lowest[0]}, {lowest[1]:.1f} m above a roof)" if lowest else "")
+        )
+    broken: dict[str, set[str]] = {}
+    for each in field.violations:
+        if each.kind not in ("budget", "headroom"):
+            broken.setdefault(_OTHER_RULES.get(each.kind, "break another rule"), set()).update(each.links)
+    findings += [
+        f"{len(names):,} of {counted(len(links), 'link')} would {what}" for what, names in broken.items()
+    ]
+    return (
+        f"This plan passes G.640, but in the field {'; '.join(findings)}. "
+        "Add 'practice: field' to plan for that, or 'practice: g640' to accept it."
+    )
