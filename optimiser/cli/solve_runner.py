@@ -26,7 +26,8 @@ from optimiser.output.console.streams import make_console, plain
 from optimiser.output.files import ensure_writable, is_stream, same_file, write_atomic
 from optimiser.output.json_text import json_text
 from optimiser.output.suffixes import refuse_other_format
-from optimiser.queries.solve import DEFAULT_TIME_LIMIT_S, solve
+from optimiser.queries.solve import UnstatedLimit, solve
+from optimiser.queries.support.arguments import DEFAULT_TIME_LIMIT_S
 from optimiser.queries.support.interrupts import interrupts_held
 from optimiser.readers.plan import load_plan
 from optimiser.results.result import Result
@@ -151,7 +152,8 @@ def _search_time_s(request: Request, links: int) -> float | None:
     reserve_s = _WIND_DOWN_S + sum(fixed + each * links for wanted, (fixed, each) in outputs if wanted)
     # On a busy machine, writing will be slowed about as much as reading was.
     slowdown = min(max((time.monotonic() - run.started) / time.process_time(), 1), _MOST_SLOWDOWN)
-    return max(left_s - slowdown * reserve_s, _LEAST_SEARCH_SHARE * left_s)
+    search_s = max(left_s - slowdown * reserve_s, _LEAST_SEARCH_SHARE * left_s)
+    return UnstatedLimit(search_s) if request.time_limit is None else search_s
 
 
 class _PlanFile:

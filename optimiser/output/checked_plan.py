@@ -10,7 +10,7 @@ import numpy as np
 from optimiser.arrays import Floats, groups
 from optimiser.checker.judge import check, plan_of
 from optimiser.errors import Fault, InputError
-from optimiser.model.choices import beam_channels
+from optimiser.model.choices import beam_channels, end_equipment
 from optimiser.model.definition import Link
 from optimiser.model.fields.base import Position
 from optimiser.model.plan import Plan
@@ -60,7 +60,7 @@ class CheckedPlan:
         for link, pair in zip(self.problem.links, ends, strict=True):
             near, far = ((site or made_up[at], at) for site, at in pair)
             forward, reverse = (*beam_channels(placed[link.name].channel, link.duplex), None)[:2]
-            kinds = link.from_equipment or link.equipment, link.to_equipment or link.equipment
+            kinds = end_equipment(link)
             links[link.name] = (
                 Terminal(link, kinds[0], "from", *near, *far, forward, receivers.get((link.name, "reverse"))),
                 Terminal(link, kinds[1], "to", *far, *near, reverse, receivers.get((link.name, "forward"))),
@@ -104,7 +104,12 @@ class CheckedPlan:
     @property
     def verdict_words(self) -> str:
         """The verdict in a few words, for every file that leaves the program."""
-        return "passes check" if self.verdict.ok else "UNSAFE: fails check, do not install"
+        practice = f"under practice {self.problem.practice or 'g640'}"
+        return (
+            f"passes check {practice}"
+            if self.verdict.ok
+            else f"UNSAFE: fails check {practice}, do not install"
+        )
 
     @property
     def marked_title(self) -> str:

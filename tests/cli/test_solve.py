@@ -289,3 +289,20 @@ def test_a_limit_that_reading_uses_up_is_named(cli):
     assert run.stderr.count("longer than the time limit of 1e-06 s") == 1
     assert "Raise --time-limit" in json.loads(run.stdout)["warnings"][-1]
     assert "time limit" not in cli("solve", "late.json", "--time-limit", "1000").stderr
+
+
+@pytest.mark.parametrize(
+    ("flags", "gap", "stalls"), [((), None, True), (("--gap", "5%", "--time-limit", 9), 0.05, False)]
+)
+def test_the_gap_and_whether_a_limit_was_stated_reach_the_search(cli, monkeypatch, flags, gap, stalls):
+    asked = []
+
+    def search(problem, settings):
+        asked.append((settings.gap, settings.stop_when_stalled))
+        return side_by_side(1.8, stop_reason="stalled")
+
+    monkeypatch.setattr("optimiser.search.engine.search", search)
+    Path("two.json").write_text(json.dumps(corridor(2)))
+    assert "Give --time-limit to search longer" in cli("solve", "two.json", *flags).stdout
+    assert asked == [(gap, stalls)]
+    assert cli("solve", "two.json", "--gap", "500").exit_code == 2

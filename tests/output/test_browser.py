@@ -6,7 +6,7 @@ import pytest
 
 from optimiser.output.report.page import report
 from optimiser.readers.problem import load
-from tests.builders import pinned_link, problem_data
+from tests.builders import parallel, pinned_link, problem_data
 from tests.output.cases import AWKWARD, awkward, example_3
 
 QUIET = [
@@ -69,7 +69,8 @@ def test_choosing_a_row_shows_its_interferer_and_the_four_steps(opened):
     assert listed(page, "tr.interferer") == ["L1 forward"]
     steps = page.locator(".steps strong").all_text_contents()
     assert steps == ["0.5 dB", "Case A, interferometric", "−32.59 dB", "−30.16 dB"]
-    assert "θ = 2.00, φ = 4.67 mrad" in page.inner_text(".steps")
+    assert "θ = 2.00 mrad" in page.inner_text(".steps") and "φ = 4.67 mrad" in page.inner_text(".steps")
+    assert "C is 2.43 dB over step 3" in page.inner_text(".steps")
     assert page.locator("#map .interferer title").all_text_contents()[0].startswith("L1:")
     page.keyboard.press("Escape")
     assert page.locator(".wanted, .interferer, .steps").count() == 0
@@ -129,3 +130,21 @@ def test_print_holds_what_the_screen_draws_only_on_demand(opened):
     assert page.locator("#corridors .card:visible").count() == 5
     assert page.locator("#receiver-print > .scroll tbody tr:visible").count() == 30
     assert page.locator(".working:visible").count() == 6
+
+
+def test_the_terms_of_step_4_add_up_under_field_and_follow_unlike_ends(opened):
+    data = parallel(2, 3, practice="field", optics={"aperture_m": 0.1})
+    data["equipment"]["far"] = {**data["equipment"]["standard"], "extinction_db": 12, "bandwidth_ghz": 10}
+    for link in data["links"]:
+        link["to_equipment"] = "far"
+    page = opened(load(data))
+    page.locator("tr.receiver", has_text="L1 forward").first.click()
+
+    def figure(text):
+        return float(text.split("\n")[-1].removesuffix("dB").replace("−", "-").strip())
+
+    terms = [figure(text) for text in page.locator(".term").all_inner_texts()]
+    assert terms[-1] == pytest.approx(3.536, abs=0.01)
+    assert sum(terms) == pytest.approx(figure(page.locator(".steps strong").last.inner_text()), abs=0.03)
+    steps = page.inner_text(".steps")
+    assert "Stray light" in steps and "bandwidth is 10 GHz" in steps and "ratio of 8.2 dB" in steps

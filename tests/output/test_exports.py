@@ -246,3 +246,18 @@ def test_a_failing_plan_and_no_other_is_marked_unsafe(tmp_path, suffix, spacing_
     parts = map(str, read_xlsx(path).values()) if suffix == "xlsx" else [path.read_text(encoding="utf-8")]
     assert verdict.ok == (spacing_m > 1.66)
     assert {"UNSAFE" in part for part in parts} == {not verdict.ok}
+
+
+def test_unlike_ends_and_the_practice_reach_the_schedule_and_the_pinned_problem(tmp_path):
+    problem, plan = on_rails(["L1"], practice="field", origin=TOKYO)
+    link = problem.links[0].model_copy(update={"to_equipment": "far"})
+    problem = problem.replace(
+        equipment={**problem.equipment, "far": problem.equipment["standard"]}, links=[link]
+    )
+    for suffix in ("csv", "geojson", "yaml"):
+        export(problem, plan, tmp_path / f"a.{suffix}")
+    assert [row["equipment"] for row in read_csv(tmp_path / "a.csv")] == ["standard", "far"]
+    line = json.loads((tmp_path / "a.geojson").read_text())["features"][0]
+    assert line["properties"]["equipment"] == "standard / far"
+    pinned = load(tmp_path / "a.yaml")
+    assert (pinned.practice, pinned.headroom_m, pinned.links[0].to_equipment) == ("field", 2, "far")

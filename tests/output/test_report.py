@@ -165,3 +165,33 @@ def test_a_later_objective_that_is_not_proven_has_no_gap(words):
     text = words(problem, plan)
     assert "Channels in use 1 1 proven Separation, summed over sites 4.200 m not proven" in text
     assert "25 %" not in text
+
+
+@pytest.mark.parametrize(
+    ("spacing_m", "practice", "opening", "verdicts", "over"),
+    [
+        # Two links need 1.660 m under G.640, and 1.722 m in the field.
+        (1.7, None, "Passes G.640, but would fail in the field", "passes fails", "0 of 4 4 of 4"),
+        (1.7, "field", "Fails: unsafe", "passes fails", "0 of 4 4 of 4"),
+        (1.73, None, "Passes Every receiver", "passes passes", "0 of 4 0 of 4"),
+        (1.65, "g640", "Fails: unsafe", "fails fails", "4 of 4 4 of 4"),
+    ],
+)
+def test_both_verdicts_stand_side_by_side(words, spacing_m, practice, opening, verdicts, over):
+    text = words(load(parallel(2, spacing_m, practice=practice, mounting_error_m=0)))
+    assert opening in text
+    assert f"Verdict {verdicts} Receivers over budget {over}" in text
+    assert ("Field this report" in text) is (practice == "field")
+
+
+def test_assumptions_name_the_practice_and_every_figure_that_was_assumed(words):
+    text = words(load(parallel(2, 3, practice="field", optics={"extinction_db": None})))
+    for fact in (
+        "Practice Field",
+        "up to 0.02 m",
+        "2 m above every",
+        "extinction_db: 6 Not given",
+        "light_db: -35",
+    ):
+        assert fact in text
+    assert "Assumed for" not in words(load(parallel(2, 3)))

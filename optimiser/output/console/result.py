@@ -19,6 +19,12 @@ from optimiser.wording import counted
 
 _MOST_LINKS = 24
 _MOST_RECEIVERS = 5
+# The status line already says when a plan is proven, and when a signal ended the run.
+_STOP_REASONS = {
+    "gap": "Stopped within the gap that was asked for.",
+    "stalled": "Stopped, as neither plan nor bound was still moving. Give --time-limit to search longer.",
+    "limit": "Stopped at the limit.",
+}
 
 
 def show_result(console: Console, result: Result, *, everything: bool = False) -> None:
@@ -26,6 +32,8 @@ def show_result(console: Console, result: Result, *, everything: bool = False) -
     title = f"{plain(result.problem.name)}, " if result.problem.name else ""
     console.print(f"{title}{counted(len(result.problem.links), 'link')}")
     console.print(result.summary(), style="bold red" if result.plan is None else "bold")
+    if result.plan is not None and result.stop_reason in _STOP_REASONS:
+        console.print(_STOP_REASONS[result.stop_reason], style="dim")
     if result.explanation is not None:
         from optimiser.output.console.explanation import show_explanation
 

@@ -13,9 +13,11 @@ from optimiser.model.problem import Problem
 from optimiser.output.checked_plan import CheckedPlan, check_afresh
 from optimiser.output.files import ensure_writable, write_atomic
 from optimiser.output.formatting import decibels
-from optimiser.output.report.assumptions import assumptions, datasheets
+from optimiser.output.report.assumptions import assumptions
+from optimiser.output.report.datasheets import assumed_figures, datasheets
 from optimiser.output.report.objectives import claims_hold, scores
 from optimiser.output.report.payload import payload
+from optimiser.output.report.practices import compared, opinions
 from optimiser.output.suffixes import refuse_other_format
 from optimiser.results.changes import changes_between
 from optimiser.results.result import Result
@@ -44,15 +46,21 @@ def _page(checked: CheckedPlan) -> str:
     style, script = _asset("page.css"), "\n".join(map(_asset, _SCRIPTS))
     problem = checked.problem
     used = {terminal.sends for terminal in checked.terminals}
+    both = opinions(checked)
+    other = next((opinion for opinion in both if not opinion.governs), None)
     return environment.from_string(_asset("page.html")).render(
         checked=checked,
         verdict=checked.verdict,
-        data=payload(checked),
+        data=payload(checked, other),
+        opinions=both,
+        comparison=list(compared(both)),
+        other=other,
         scores=scores(checked),
         status=checked.plan.status if claims_hold(checked) else None,
         changes=changes_between(problem, checked.plan),
         assumptions=assumptions(problem),
         datasheets=datasheets(problem),
+        assumed=assumed_figures(problem),
         channels={name: channel for name, channel in problem.channels.items() if name in used},
         mount_kinds={
             (each.mount or "").split(" ")[0] for site in checked.mountings.values() for each in site

@@ -14,6 +14,7 @@ from optimiser.output.figures.kinds.overview import map_drawing
 from optimiser.output.figures.kinds.sites import site_drawings
 from optimiser.output.figures.shapes import Drawing, Label, Mark, Style
 from optimiser.output.formatting import rounded_down, rounded_up
+from optimiser.output.report.practices import Opinion
 from optimiser.output.schedule import in_working_order, schedule
 from optimiser.physics.spectrum import gap_ghz
 from optimiser.results.verdict import Interferer, Receiver
@@ -21,7 +22,7 @@ from optimiser.results.verdict import Interferer, Receiver
 Data = dict[str, Any]
 
 
-def payload(checked: CheckedPlan) -> Data:
+def payload(checked: CheckedPlan, other: Opinion | None) -> Data:
     """Plain data. A closed eye is None."""
     canvas, packer = Canvas(checked), _Packer()
     entries = defaultdict(list)
@@ -49,7 +50,9 @@ def payload(checked: CheckedPlan) -> Data:
     ]
     return {
         "cumulative": checked.problem.aggregation == "cumulative",
-        "receivers": receivers(checked),
+        "practice": checked.problem.practice or "g640",
+        "other_practice": other and other.practice,
+        "receivers": _receivers(checked, other),
         "sites": sorted(sites, key=lambda site: (not site["fails"], -len(entries[str(site["name"])]))),
         "corridors": sorted(corridors, key=lambda corridor: not corridor["fails"]),
         "map": packer.pack(map_drawing(canvas))[0],
@@ -60,15 +63,25 @@ def payload(checked: CheckedPlan) -> Data:
     }
 
 
-def receivers(checked: CheckedPlan) -> list[Data]:
+def _receivers(checked: CheckedPlan, other: Opinion | None) -> list[Data]:
     """Every receiver with its working, least margin first."""
     ends = [(end, end.receiver) for pair in checked.links.values() for end in pair[::-1] if end.receiver]
     ends.sort(key=lambda item: (item[1].ok, item[1].margin_db))
-    return [_receiver(checked, terminal, receiver) for terminal, receiver in ends]
+    margins_db = (
+        {(r.link, r.direction): rounded_down(r.margin_db) for r in other.verdict.receivers} if other else {}
+    )
+    return [
+        {
+            **_receiver(checked, end, receiver),
+            "other_margin_db": margins_db.get((receiver.link, receiver.direction)),
+        }
+        for end, receiver in ends
+    ]
 
 
 def _receiver(checked: CheckedPlan, terminal: Terminal, receiver: Receiver) -> Data:
-    equipment = checked.problem.equipment[terminal.equipment]
+    sender = checked.links[terminal.link.name][terminal.end == "from"]
+    equipment, transmitter = (checked.problem.equipment[end.equipment] for end in (terminal, sender))
     return {
         **receiver.to_dict(),
         "site": terminal.site,
@@ -77,7 +90,7 @@ def _receiver(checked: CheckedPlan, terminal: Terminal, receiver: Receiver) -> D
         "total_db": rounded_up(receiver.total_db),
         "margin_db": rounded_down(receiver.margin_db),
         "bandwidth_ghz": equipment.bandwidth_ghz,
-        "extinction_db": equipment.extinction_db,
+        "extinction_db": transmitter.extinction_db,
         "threshold": equipment.threshold,
         "interferers": [_interferer(checked, receiver, other) for other in receiver.interferers],
     }

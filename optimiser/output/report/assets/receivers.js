@@ -16,6 +16,7 @@ const RECEIVER_COLUMNS = [
   figureColumn("Total (dB)", "total_db", "number", Number.MAX_VALUE),
   figureColumn("Budget (dB)", "budget_db", "number minor"),
   figureColumn("Crosstalk margin (dB)", "margin_db", "number", -Number.MAX_VALUE),
+  ...(DATA.other_practice ? [figureColumn(`Under ${DATA.other_practice} (dB)`, "other_margin_db", "number minor", -Number.MAX_VALUE)] : []),
   { title: "Verdict", show: (r) => verdictOf(r.ok), value: (r) => Number(r.ok) },
 ];
 
