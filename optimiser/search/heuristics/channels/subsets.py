@@ -10,6 +10,11 @@ from optimiser.search.state.layout import Layout
 
 SubsetRule = Literal["busiest", "spaced", "random"]
 
+# Overlapping channels beat, which does about this many times the harm of an unfiltered leak.
+_IN_BAND_LEAK = 30.0
+# Even spacing is nearly right on a regular grid. Swaps mend it round pins, gaps and overlaps.
+_MOST_SWAPS = 50
+
 
 def within(space: CandidateSpace, subset: Bools) -> Bools:
     """Which tunings use the subset's channels only."""
@@ -27,7 +32,8 @@ def choose_subset(layout: Layout, size: int, rule: SubsetRule, rng: np.random.Ge
     # The last entry stands for the silent end of a one-way link.
     subset = np.append(np.zeros(space.channel_count, dtype=bool), True)
     for menu in space.menus():
-        fresh = np.array([len({*row} - {*np.flatnonzero(subset), -1}) for row in space.sends[menu].tolist()])
+        forward, back = space.sends[menu].T
+        fresh = 1 * ~subset[forward] + (~subset[back] & (back != forward))
         subset[space.sends[menu[np.lexsort((-priority[menu], fresh))[0]]]] = True
     for tuning in np.argsort(-priority, kind="stable"):
         wider = subset.copy()
@@ -38,23 +44,53 @@ def choose_subset(layout: Layout, size: int, rule: SubsetRule, rng: np.random.Ge
 
 
 def _priority(layout: Layout, size: int, rule: SubsetRule, rng: np.random.Generator) -> Floats:
-    space = layout.space
-    noise = rng.random(space.channel_count)
-    if rule == "busiest":
-        return layout.channel_use + noise
-    if rule == "spaced":
-        # Channels far apart leak the least through filters.
-        centres = np.array([sum(channel._band) for channel in space.problem.channels.values()])
-        usable = np.unique(space.sends[space.sends >= 0])
-        usable = usable[np.argsort(centres[usable])]
-        noise[usable[np.linspace(0, len(usable) - 1, size).round().astype(int)]] += 1
-    return noise
+    noise = rng.random(layout.space.channel_count)
+    if rule == "random":
+        return noise
+    spaced = _least_leaking(layout.space, size) if rule == "spaced" else None
+    return noise + (layout.channel_use if spaced is None else spaced)
+
+
+def _least_leaking(space: CandidateSpace, size: int) -> Bools | None:
+    """Channels that leak little into each other, pinned ones included. None if all leak alike."""
+    centres = np.array([sum(channel._band) for channel in space.problem.channels.values()])
+    usable = np.unique(space.sends[space.sends >= 0])
+    usable = usable[np.argsort(centres[usable], kind="stable")]
+    leak = (space.filter_ratio + _IN_BAND_LEAK * space.in_band).mean(axis=0)[np.ix_(usable, usable)]
+    leak += leak.T
+    np.fill_diagonal(leak, 0)
+    if size >= len(usable) or np.ptp(leak[~np.eye(len(usable), dtype=bool)]) == 0:
+        return None
+    pinned = np.isin(usable, [space.sends[menu[0]] for menu in space.menus() if len(menu) == 1])
+    chosen, free = pinned.copy(), np.flatnonzero(~pinned)
+    chosen[free[np.linspace(0, len(free) - 1, max(size - pinned.sum(), 0)).round().astype(int)]] = True
+    for _ in range(_MOST_SWAPS):
+        inside, outside = np.flatnonzero(chosen & ~pinned), np.flatnonzero(~chosen)
+        total = leak @ chosen
+        gain = total[inside, None] - total[outside] + leak[np.ix_(inside, outside)]
+        if gain.max(initial=0) <= 1e-9 * total.max():
+            break
+        leaving, entering = divmod(int(gain.argmax()), len(outside))
+        chosen[inside[leaving]], chosen[outside[entering]] = False, True
+    return np.isin(np.arange(space.channel_count), usable[chosen])
 
 
 def retuned(layout: Layout, subset: Bools, rng: np.random.Generator) -> Candidates:
-    """The links that are off the subset, each on a random tuning within it."""
-    allowed = within(layout.space, subset)
+    """The links that are off the subset, each on a tuning within it.
+
+    Links that share a channel fit together, so the busiest such groups move whole to the unused channels.
+    """
+    space, use = layout.space, layout.channel_use
+    allowed = within(space, subset)
     strays = layout.chosen(np.flatnonzero(~allowed[layout.tuning]))
-    options = (menu[allowed[menu]] for menu in (layout.space.tunings[link] for link in strays.link))
-    tuning = np.array([menu[rng.integers(len(menu))] for menu in options], dtype=np.int64)
+    unused, dropped = np.flatnonzero(subset & (use == 0)), np.flatnonzero(~subset & (use > 0))
+    moving = np.sort(dropped[np.argsort(-use[dropped], kind="stable")[: len(unused)]])
+    successor = np.append(np.arange(space.channel_count), -1)
+    successor[moving] = unused[: len(moving)]
+    tuning = np.zeros(len(strays), dtype=np.int64)
+    for row, (link, wanted) in enumerate(
+        zip(strays.link, successor[space.sends[strays.tuning]], strict=True)
+    ):
+        menu = space.tunings[link][allowed[space.tunings[link]]]
+        tuning[row] = menu[((space.sends[menu] == wanted).sum(axis=1) + rng.random(len(menu))).argmax()]
     return Candidates(strays.link, strays.start, strays.end, tuning)
