@@ -10,6 +10,8 @@ from optimiser.arrays import Bools, Floats, Ints
 from optimiser.checker.pair_selection import is_screened, levelled_batches
 from optimiser.checker.plan_arrays import Beams, PlanArrays
 from optimiser.checker.terms import Terms, geometry, some_rows, work_out
+from optimiser.model.link_budgets import LinkBudgets
+from optimiser.model.problem import Problem
 from optimiser.physics.crosstalk import RIGHT_ANGLE_RAD
 from optimiser.physics.patterns import Curve
 from optimiser.wording import some_of
@@ -101,10 +103,7 @@ class ModelWarnings:
 
     def warnings(self) -> Iterator[str]:
         """One warning for each assumption that the verdict leans on."""
-        problem = self._arrays.problem
-        if problem.weather is None and (
-            clear := [link.name for link in problem.links if link.attenuation_db is None]
-        ):
+        if clear := _in_clear_sky(self._arrays.problem):
             yield (
                 f"Clear sky is assumed for {some_of(clear)}, and fog makes a nearer interferer worse. "
                 "Give weather, or attenuation_db on each link."
@@ -147,6 +146,19 @@ class ModelWarnings:
 
     def _links(self, concerned: Bools) -> str:
         return some_of([self._arrays.name(link) for link in np.unique(self._beams.link[concerned])])
+
+
+def _in_clear_sky(problem: Problem) -> list[str]:
+    """The links that have no loss of their own, no design weather and no fade margin to stand for it."""
+    if problem.weather and problem.weather._has_design:
+        return []
+    budgets, channel = LinkBudgets(problem), next(iter(problem.channels))
+    return [
+        link.name
+        for link in problem.links
+        if link.attenuation_db is None
+        and not any(budgets.beam(link, way, channel) for way in range(1 + link.duplex))
+    ]
 
 
 def _facing(terms: Terms) -> Bools:

@@ -19,6 +19,7 @@ from optimiser.model.choices import (
 )
 from optimiser.model.definition import Link
 from optimiser.model.fields.base import Position
+from optimiser.model.link_budgets import LinkBudgets
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
 from optimiser.physics.optics import Optics, rayleigh_distance_m
@@ -140,11 +141,13 @@ def beams_of(arrays: PlanArrays) -> Beams:
     problem = arrays.problem
     optics, kinds = beam_kinds(problem)
     channels = {name: index for index, name in enumerate(problem.channels)}
+    link_budgets = LinkBudgets(problem)
     indices, figures = [], []
     for index, (link, placed) in enumerate(zip(problem.links, arrays.plan.links, strict=True)):
+        loss_db = link_budgets.fixed_loss_db(link)
         for direction, name in enumerate(beam_channels(placed.channel, link.duplex)):
             indices.append((index, direction, channels[name]))
-            figures.append((budget_db(problem, link), *weather_loss(problem, link, name)))
+            figures.append((budget_db(problem, link), loss_db, weather_loss(problem, link, name)[1]))
     links, reverse, channel = np.array(indices, dtype=np.int64).reshape(-1, 3).T
     budgets_db, fixed_db, db_per_m = np.array(figures, dtype=float).reshape(-1, 3).T
     transmitter, receiver = arrays.ends[links, reverse], arrays.ends[links, 1 - reverse]

@@ -2,6 +2,8 @@
 
 import math
 
+from optimiser.checker.plan_arrays import PlanArrays
+from optimiser.checker.sight import obstructions
 from optimiser.results.verdict import Verdict
 from optimiser.wording import counted, thousandths_up
 
@@ -14,8 +16,8 @@ _OTHER_RULES = {
 }
 
 
-def field_warning(field: Verdict, lowest: tuple[str, float] | None) -> str:
-    """`lowest` is the link that passes lowest over a roof, and its height there."""
+def field_warning(arrays: PlanArrays, field: Verdict) -> str:
+    """How many receivers and beams fail, the worst of each, and the line to add."""
     findings = []
     if over := [receiver for receiver in field.receivers if not receiver.ok]:
         worst = min(over, key=lambda receiver: receiver.margin_db)
@@ -30,7 +32,7 @@ def field_warning(field: Verdict, lowest: tuple[str, float] | None) -> str:
         beams = sum(receiver.link in low for receiver in field.receivers)
         findings.append(
             f"{beams:,} of {counted(len(field.receivers), 'beam')} would lack headroom"
-            + (f" (worst: {lowest[0]}, {lowest[1]:.1f} m above a roof)" if lowest else "")
+            f" (worst: {_lowest(arrays, low)})"
         )
     broken: dict[str, set[str]] = {}
     for each in field.violations:
@@ -43,3 +45,18 @@ def field_warning(field: Verdict, lowest: tuple[str, float] | None) -> str:
         f"This plan passes G.640, but in the field {'; '.join(findings)}. "
         "Add 'practice: field' to plan for that, or 'practice: g640' to accept it."
     )
+
+
+def _lowest(arrays: PlanArrays, names: set[str]) -> str:
+    """The one of these links that passes lowest over a roof, and its height there."""
+    links = [index for index, link in enumerate(arrays.problem.links) if link.name in names]
+    found = obstructions(
+        arrays.problem.replace(practice="field"), arrays.ends[links, 0], arrays.ends[links, 1]
+    )
+    above_m, link = min(
+        (each.above_m, link)
+        for link, obstructed in zip(links, found, strict=True)
+        for each in obstructed
+        if each.cause == "headroom"
+    )
+    return f"{arrays.name(link)}, {above_m:.1f} m above a roof"

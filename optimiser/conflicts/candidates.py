@@ -27,6 +27,7 @@ from optimiser.model.choices import (
 )
 from optimiser.model.definition import Link
 from optimiser.model.fields.base import ChannelChoice
+from optimiser.model.link_budgets import LinkBudgets
 from optimiser.model.plan import Placement, Plan
 from optimiser.model.problem import Problem
 from optimiser.physics.spectrum import overlap_tables
@@ -157,7 +158,7 @@ class CandidateSpace:
         self.housing_m: Floats = housing_m.min(axis=1)
         self.budget_db: Floats = np.array([budget_db(problem, link) for link in links])
         self.duplex: Bools = np.array([link.duplex for link in links], dtype=bool)
-        self.loss_db: Floats = np.array([link.attenuation_db or 0.0 for link in links])
+        self.loss_db: Floats = np.array(list(map(LinkBudgets(problem).fixed_loss_db, links)))
         self.weathered: Bools = np.array([link.attenuation_db is None for link in links], dtype=bool)
         exposed = next((link for link in links if link.attenuation_db is None), None)
         self.fog_db_per_m: Floats = np.array(

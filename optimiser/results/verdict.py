@@ -70,6 +70,11 @@ class Receiver:
     ok: bool
     interferers: tuple[Interferer, ...]
     rayleigh_distance_m: float = 0.0
+    # The link budget. Each is None where the problem does not give enough.
+    received_dbm: float | None = None
+    fade_margin_db: float | None = None
+    closes: bool | None = None
+    availability_percent: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON."""
@@ -116,11 +121,27 @@ class Verdict:
             return (
                 f"PASS: {counted(len(self.receivers), 'receiver')} within budget, and no rule broken. "
                 f"Least crosstalk margin {margin_db:.3f} dB, at {tightest.link} {tightest.direction}."
+                f"{self._link_budgets()}"
             )
         over = sum(not receiver.ok for receiver in self.receivers)
-        others = sum(violation.kind != "budget" for violation in self.violations)
+        short = sum(violation.kind == "power" for violation in self.violations)
+        others = sum(violation.kind not in ("budget", "power") for violation in self.violations)
+        power = f", {counted(short, 'link')} {'does' if short == 1 else 'do'} not close" if short else ""
         rules = f", and {counted(others, 'other violation')}" if others else ""
-        return f"FAIL: {over:,} of {counted(len(self.receivers), 'receiver')} over budget{rules}."
+        receivers = counted(len(self.receivers), "receiver")
+        return f"FAIL: {over:,} of {receivers} over budget{power}{rules}.{self._link_budgets()}"
+
+    def _link_budgets(self) -> str:
+        margins = [(each.fade_margin_db, each) for each in self.receivers if each.fade_margin_db is not None]
+        if not margins:
+            return " Link budget not assessed."
+        if not self.ok:
+            return ""
+        margin_db, weakest = min(margins, key=lambda pair: pair[0])
+        lacking = len(self.receivers) - len(margins)
+        rest = f"; {counted(lacking, 'receiver')} not assessed" if lacking else ""
+        shown_db = math.floor(10 * margin_db) / 10
+        return f" Least fade margin {shown_db:.1f} dB, at {weakest.link} {weakest.direction}{rest}."
 
     def to_dict(self) -> dict[str, Any]:
         """What `check --json` prints."""
