@@ -35,6 +35,7 @@ FUNCTIONS = {
 CONSTRUCTORS = {"Placement": "name from_position to_position channel", "Plan": "links"}
 ATTRIBUTES = {
     "Problem": "version name budget_db aggregation objective weather mounting_error_m clearance_m origin"
+    " practice headroom_m allow_crossing terrain"
     " buildings channels equipment sites links different_channels warnings sources replace to_dict"
     " fingerprint",
     "Placement": "name from_position to_position channel",
@@ -45,7 +46,7 @@ ATTRIBUTES = {
     "Change": "link kind before after end distance_m to_dict",
     "Verdict": "ok receivers violations warnings summary to_dict",
     "Receiver": "link direction channel length_m attenuation_db budget_db worst_pair_db total_db margin_db ok"
-    " interferers rayleigh_distance_m to_dict",
+    " interferers rayleigh_distance_m received_dbm fade_margin_db closes availability_percent to_dict",
     "Interferer": "link direction case crosstalk_db penalty_db allowed_crosstalk_db theta_mrad phi_mrad"
     " density_ratio filter_db distance_m to_dict",
     "Violation": "kind links message pinned to_dict",
@@ -87,6 +88,8 @@ FLAGS = {
     " --seed --workers --json",
     "tradeoff": "--objective --max-channels --plans --time-limit --seed --workers --json",
     "sun": "--plan --year --json --all",
+    "init": "--links --sites --buildings --terrain --terminal --equipment --weather --visibility-unit"
+    " --rain-unit --where --availability-percent --visibility-m --output -o --force --time-limit --json",
     "example": "--output -o --force --json",
     "schema": "--output -o",
 }
