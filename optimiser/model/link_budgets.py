@@ -12,6 +12,7 @@ from optimiser.model.choices import (
     beam_optics,
     budget_db,
     channel_choices,
+    choices_key,
     end_equipment,
     site_points,
     weather_loss,
@@ -78,6 +79,18 @@ class LinkBudgets:
                 ranges_m.append(self._ranges_m[key])
         return max(min(ranges_m) - 2 * self._problem.mounting_error_m, 0.0)
 
+    def longest_lengths_m(self) -> Floats:
+        """For each link, `longest_m` on whichever channels reach farthest."""
+        links = self._problem.links
+        if not self.are_stated:
+            return np.full(len(links), np.inf)
+        alike = {(choices_key(link), link.attenuation_db, link.budget_db): link for link in links}
+        found = {
+            key: max(self.longest_m(link, choice) for choice in channel_choices(self._problem, link))
+            for key, link in alike.items()
+        }
+        return np.array([found[choices_key(link), link.attenuation_db, link.budget_db] for link in links])
+
     def fixed_loss_db(self, link: Link) -> float:
         """The part of A_w that does not grow with the link's length."""
         return link.attenuation_db or self._own_attenuation_db(link)
@@ -101,10 +114,11 @@ class LinkBudgets:
         }
         if not best:
             return 0.0
-        length_m = max(self._shortest_m(link) - 2 * self._problem.mounting_error_m, SAME_PLACE_M)
+        length_m = max(self.shortest_m(link) - 2 * self._problem.mounting_error_m, SAME_PLACE_M)
         return max(0.0, *(float(beam.lines(length_m).fade_margin_db) for beam in best.values()))
 
-    def _shortest_m(self, link: Link) -> float:
+    def shortest_m(self, link: Link) -> float:
+        """The least distance between any two places that the link's ends may take."""
         starts = self._places(link.from_, link.from_position, link.movable)
         ends = self._places(link.to, link.to_position, link.movable)
         if len(starts) * len(ends) <= _MOST_PAIRS_TRIED:

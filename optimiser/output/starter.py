@@ -131,7 +131,7 @@ def _weather(inputs: Inputs) -> str:
         lines.insert(0, f"  records: {_yaml({'file': inputs.name_of(inputs.weather), **inputs.records})}")
     if inputs.design_weather:
         return "\n".join(["weather:", *lines])
-    rule = "# As it stands, a link need only close in clear air, and its crosstalk holds in any weather that it survives."
+    rule = "# A link need only close in clear air. Its crosstalk holds in any weather that it survives."
     if inputs.weather:
         return "\n".join(
             [rule, "weather:", *lines, "  # availability_percent: 99  # to refuse links that do worse"]
@@ -148,12 +148,11 @@ def _sites(inputs: Inputs, survey: _Survey, mounts: Mapping[str, Any], notes: li
     heights = some_of(f"{height_m:g}" for height_m in mounts["heights_m"])
     kind = f"a ring of radius {mounts['radius_m']:g} m" if "radius_m" in mounts else "a mast"
     assumption = f"Each site that is only a point gets {kind}, with mounts {heights} m above the point"
-    notes.append(
-        f"{assumption}. That concerns {counted(len(survey.links_at_points), 'site')}; check that they have room."
-    )
+    notes.append(f"{assumption}. Check the room on {counted(len(survey.links_at_points), 'site')}.")
     return (
         f"sites:\n  file: {file}\n  # ASSUMED. {assumption}.\n"
-        f"  # These fill blank cells, so give a site its real mounts in its own row.\n  defaults: {_yaml(mounts)}"
+        f"  # These fill blank cells, so give a site its real mounts in its own row.\n"
+        f"  defaults: {_yaml(mounts)}"
     )
 
 

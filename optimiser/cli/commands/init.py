@@ -166,9 +166,7 @@ def _show(path: Path, draft: ProblemText, result: Result, as_json: bool) -> None
         print_json({"version": 1, "file": str(path), "notes": list(draft.notes), **found})
     elif result.plan is not None:
         command = f"fso-optimiser solve {plain(str(path))} -o plan.json --report plan.html"
-        print_text(
-            f"Wrote {plain(str(path))}, which has a plan. Read its comments, and then find the best:\n  {command}\n"
-        )
+        print_text(f"Wrote {plain(str(path))}, which has a plan. Read its comments, then run:\n  {command}\n")
     else:
         console = make_console()
         console.print(f"Wrote {plain(str(path))}, but it is {result.summary()}")
