@@ -17,6 +17,7 @@ from optimiser.geometry.sightlines import (
     under_roof,
 )
 from optimiser.model.choices import mount_points
+from optimiser.model.link_budgets import LinkBudgets
 from optimiser.model.mounts import site_sectors
 from optimiser.model.problem import Problem
 from optimiser.model.scene import headroom_skyline, sight_margin_m, skyline, terrain
@@ -69,7 +70,7 @@ class Visibility:
         if self._skyline:
             self.buried |= self._skyline.inside(points)
         # For each link, the greatest length at which it can work.
-        self.longest_m: Floats = np.full(len(problem.links), np.inf)
+        self.longest_m: Floats = LinkBudgets(problem).longest_lengths_m()
         # For each mount, rows of east, north and the least cosine. No rows at all if no mount has a facing.
         self.sectors = _sectors(problem, terminals, len(points))
         self._alike = not (self._skyline or self._headroom or land.grids or np.isfinite(self.longest_m).any())

@@ -1,5 +1,6 @@
 """A problem's map as geometry: roof mounts, the skyline, the terrain, and where things are on the globe."""
 
+import json
 from collections import defaultdict, deque
 from collections.abc import Hashable, Sequence
 from functools import cached_property, lru_cache
@@ -37,6 +38,16 @@ class _Town:
         for building in self.buildings:
             parts[building.id] += (building,)
         return parts
+
+    @cached_property
+    def text(self) -> str:
+        fields = Building.model_fields
+        defaults = {key: field.default for key, field in fields.items() if not field.is_required()}
+        stated = (
+            {key: value for key, value in vars(building).items() if value != defaults.get(key)}
+            for building in self.buildings
+        )
+        return json.dumps(list(stated), sort_keys=True, separators=(",", ":"), check_circular=False)
 
     @cached_property
     def _shapes(self) -> "Geometries":
@@ -77,6 +88,11 @@ def _town(problem: ProblemDefinition) -> _Town:
     town = _Town(problem.buildings)
     _recent_towns.appendleft(town)
     return town
+
+
+def buildings_json(problem: ProblemDefinition) -> str:
+    """The buildings as a fingerprint writes them. Copies of a problem share it: a large map is slow."""
+    return _town(problem).text
 
 
 def sight_margin_m(problem: ProblemDefinition) -> float:

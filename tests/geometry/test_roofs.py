@@ -1,11 +1,13 @@
 """Roof mounts and obstacles, and the checker naming what is in the way."""
 
+import json
+
 import numpy as np
 import pytest
 
 from optimiser import check, load
 from optimiser.model.choices import site_points
-from optimiser.model.scene import skyline
+from optimiser.model.scene import buildings_json, skyline
 from tests.builders import pinned_link, problem_data
 
 
@@ -98,3 +100,10 @@ def test_a_wrong_obstacle_is_refused(refusal, change, words):
     message = refusal(buildings=[HALL], obstacles=[shaft])
     assert words in message
     assert "obstacles[0]" in message
+
+
+def test_the_fingerprint_writes_buildings_as_the_problem_does():
+    court = {**HALL, "id": "cour é", "holes": [square(2, 2, 2)], "ground_m": -1.5, "height_m": 0}
+    problem = load(problem_data([], buildings=[HALL, court, {**HALL, "ground_m": 0}]))
+    written = json.dumps(problem.to_dict()["buildings"], sort_keys=True, separators=(",", ":"))
+    assert buildings_json(problem) == written

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
+from optimiser.geometry import skyline
 from optimiser.geometry.footprints import footprint, grown
 from optimiser.geometry.sightlines import crosses_wall
 from optimiser.geometry.skyline import Skyline
@@ -147,3 +148,13 @@ def test_growth_holds_every_point_within_the_margin(margin_m):
     shapes += [shapely.Point(0, 0).buffer(10, quad_segs=64), footprint([(0, 0), (50, 0.1), (50, -0.1)])]
     rounded = shapely.buffer(shapes, margin_m - 1e-7, quad_segs=32)
     assert shapely.covers(grown(np.array(shapes), margin_m), rounded).all()
+
+
+@pytest.mark.parametrize("margin_m", [0, 1])
+def test_only_buildings_near_a_line_are_worked_on(monkeypatch, margin_m):
+    worked_on = set()
+    monkeypatch.setattr(skyline, "mended", lambda shapes: worked_on.update(shapes) or shapes)
+    shapes = [shapely.box(x, y, x + 10, y + 10) for x in range(0, 600, 20) for y in range(0, 600, 20)]
+    sky = Skyline([str(n) for n in range(900)], shapes, [20] * 900, margin_m)
+    assert blockers(sky, (15, 5, 8), (55, 5, 8)) == ("30", "60")
+    assert worked_on == {shapes[30], shapes[60]}

@@ -19,7 +19,7 @@ from optimiser.model.plan import Placement, Plan
 from optimiser.model.terrain import TerrainLayer
 from optimiser.results.outcome import Settings
 from optimiser.search.engine import search
-from tests.builders import problem_data
+from tests.builders import corridor, problem_data
 from tests.geometry.test_terrain import grid
 
 
@@ -169,3 +169,15 @@ def test_under_field_terminals_look_out_over_their_own_edge(kernel):
     assert math.dist(*(link.from_position for link in ideal.links)) < 2
     east, west = (link.from_position[0] for link in field.links)
     assert (east >= 28, west <= 2) == (True, True)
+
+
+def test_no_placement_is_longer_than_its_link_can_be():
+    space = CandidateSpace(optimiser.load(corridor(2, rail_m=40, step_m=10)))
+    space.visibility.longest_m[1] = 400.3
+    start, end = np.array(list(product(space.mounts(0), space.mounts(1)))).T
+    # 10 m aside makes 400.12 m, and 20 m makes 400.50 m.
+    too_long = np.abs(space.points[start, 1] - space.points[end, 1]) > 15
+    assert not space.blocked(0, start, end).any()
+    assert space.blocked(1, start, end).tolist() == too_long.tolist()
+    assert list(kernel_blocked(space, 1, start, end)) == too_long.tolist()
+    assert space.likeness(0) != space.likeness(1)
