@@ -41,3 +41,11 @@ def members(indices: Ints, size: int) -> Ints:
     present = np.zeros(size, dtype=bool)
     present[indices] = True
     return np.flatnonzero(present)
+
+
+def record_table(dtype: np.dtype[Any], shape: int | tuple[int, ...], **columns: object) -> NDArray[Any]:
+    """Records with these columns filled in, and the others zero."""
+    table = np.zeros(shape, dtype)
+    for name, column in columns.items():
+        table[name] = column
+    return table

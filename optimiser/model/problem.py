@@ -18,6 +18,7 @@ from optimiser.model.definition import ProblemDefinition
 from optimiser.model.fields.faults import KeyFaultError, as_faults
 from optimiser.model.fields.messages import key_faults_of
 from optimiser.model.provenance import Provenance
+from optimiser.model.scene import buildings_json
 from optimiser.model.validation.references import Draft, broken_rules
 from optimiser.model.validation.warnings import input_warnings
 
@@ -66,12 +67,16 @@ class Problem(ProblemDefinition):
 
     def fingerprint(self) -> str:
         """The SHA-256 of `to_dict()`. Layout, the order of keys and stated defaults do not count."""
-        data = self.to_dict()
+        data = self.model_copy(update={"buildings": ()}).to_dict()
         # A raster counts by its content, wherever it is kept.
         for layer in data.get("terrain", ()):
             del layer["file"]
-        text = json.dumps(data, sort_keys=True, separators=(",", ":"))
-        return hashlib.sha256(text.encode()).hexdigest()
+        texts = {key: json.dumps(value, sort_keys=True, separators=(",", ":")) for key, value in data.items()}
+        # A city's text takes seconds to make, so copies of a problem share it.
+        if self.buildings:
+            texts["buildings"] = buildings_json(self)
+        text = ",".join(f'"{key}":{texts[key]}' for key in sorted(texts))
+        return hashlib.sha256(f"{{{text}}}".encode()).hexdigest()
 
     def _noting(
         self, warnings: Iterable[str] | None, sources: Iterable[Path], provenance: Provenance | None = None

@@ -31,6 +31,7 @@ def _run_each_kernel() -> None:
     from optimiser.conflicts.screening import screen
     from optimiser.model.problem import Problem
     from optimiser.search.heuristics.annealing.annealer import Annealer, Schedule
+    from optimiser.search.heuristics.channels.search import run_each_kernel
     from optimiser.search.heuristics.subproblem import Subproblem
     from optimiser.search.state.clock import Clock
     from optimiser.search.state.layout import Layout
@@ -48,6 +49,7 @@ def _run_each_kernel() -> None:
     )
     space = CandidateSpace(problem)
     layout = Layout.of(space, screen(space), space.candidates(0))
+    run_each_kernel(layout)
     subproblem = Subproblem(layout, np.arange(1), Rules(space), np.ones(1, dtype=bool), None)
     Annealer(space, Clock(None, None)).anneal(
         subproblem, Schedule(1e-6, 1, 1, 1, 1), np.random.default_rng(0)
