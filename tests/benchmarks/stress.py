@@ -26,6 +26,7 @@ FILTER = {"rejection": [[0, 0], [6.5, 0], [13.5, 30], [33.5, 40]]}
 MENUS = {"any": (0, 1, 2, 3), "a": (0, 1), "b": (1, 2), "c": (0, 2)}
 # Far more than the product's tolerance on a proven value.
 CLOSE = 1e-5
+LEAST_BUDGET_DB = 1e-6
 
 
 def wall(rng):
@@ -88,7 +89,7 @@ def case(seed):
     table, menus = share_table(data), [MENUS[link["equipment"]] for link in data["links"]]
     # The budget is set by the best plan that does without the fourth channel.
     load, picks = best(table, [menu[:3] for menu in menus])
-    penalty_db = -10 * math.log10(1 - load)
+    penalty_db = max(-10 * math.log10(1 - load), LEAST_BUDGET_DB)
     if seed % 10 == 0:
         return data | {"objective": ["penalty"], "budget_db": 2 * penalty_db}, picks, 0.5
     budget_db = penalty_db * (1 + 10 ** rng.uniform(-4, -1))

@@ -7,8 +7,9 @@ import numpy as np
 from optimiser.arrays import Ints
 from optimiser.conflicts.candidates import Candidates
 from optimiser.geometry.room import spread_m
-from optimiser.search.bounds.housings import least_spread_m, site_places
 from optimiser.search.bounds.proof import WAIT, Proof, Steps
+from optimiser.search.bounds.site.housings import least_spread_m
+from optimiser.search.bounds.site.places import site_places
 from optimiser.search.state.search_state import SearchState
 
 _LINES_AT_ONCE = 1 << 16
@@ -23,7 +24,7 @@ def direct_bounds(state: SearchState, rng: np.random.Generator) -> Steps:
     yield WAIT
     cleared: set[Hashable] = set()
     for link in np.flatnonzero(state.layout.blocked).tolist():
-        key = state.space.region(2 * link), state.space.region(2 * link + 1)
+        key = state.space.visibility.key(link)
         if state.layout.blocked[link] and key not in cleared:
             yield from _line_of_sight(state, link)
             cleared.add(key)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optimiser.arrays import Bools, Floats, Ints, groups
+from optimiser.arrays import Bools, Floats, Ints
 from optimiser.conflicts.candidates import Candidates, CandidateSpace
 from optimiser.conflicts.effects import effects
 from optimiser.conflicts.neighbours import Neighbours
@@ -74,9 +74,7 @@ class Layout:
         blocked, spreads = self.blocked.copy(), self.spread_m.copy()
         mount[2 * new.link], mount[2 * new.link + 1] = new.start, new.end
         tuning[new.link], moves[new.link] = new.tuning, space.moves(new)
-        # Without buildings every link has the same walls: none.
-        for _, rows in groups(new.link * bool(space.problem.buildings)):
-            blocked[new.link[rows]] = space.blocked(int(new.link[rows[0]]), new.start[rows], new.end[rows])
+        blocked[new.link] = space.visibility.each_blocked(new.link, new.start, new.end)
         for site in space.sites_of(new.link).tolist():
             spreads[site] = spread_m(space.points[mount[space.site_terminals[site]]])
         rest = self.without(new.link)

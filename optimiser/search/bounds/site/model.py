@@ -9,14 +9,20 @@ from dataclasses import dataclass
 import numpy as np
 from ortools.sat.python import cp_model
 
-from optimiser.arrays import Bools, Ints, dot, groups, norm
+from optimiser.arrays import Bools, Ints, groups
 from optimiser.conflicts.candidates import CandidateSpace
-from optimiser.geometry.room import ROOM_TOLERANCE_M, distance_to_segment_m, room_needed_m, spread_m
-from optimiser.search.bounds.housings import distances_m, exclusive_sets, site_places
+from optimiser.geometry.room import spread_m
+from optimiser.search.bounds.site.places import (
+    distances_m,
+    exclusive_sets,
+    in_beam,
+    site_places,
+    usable_mounts,
+)
 from optimiser.search.cpsat.solver import run
 from optimiser.search.state.clock import Clock
 
-_LINES_AT_ONCE = 1 << 15
+# A direction that no rail is likely to be square to.
 _SWEEP = np.array([0.83, 0.557, 0.003])
 
 
@@ -46,7 +52,7 @@ class SiteModel:
     def __init__(self, space: CandidateSpace, site: int, clock: Clock) -> None:
         self._space, self._clock = space, clock
         self._places, self._gap_m = site_places(space, site)
-        # Along a direction that no rail is likely to be square to, so that windows open one way only.
+        # Sorted, so that windows open one way only.
         self._places = self._places[np.argsort(space.points[self._places] @ _SWEEP, kind="stable")]
         self._points = space.points[self._places]
         self.distance_m = distances_m(self._points)
@@ -54,49 +60,16 @@ class SiteModel:
         self._count, self._least_housing_m = len(terminals), float(space.housing_m[terminals // 2].min())
         classes: dict[object, list[int]] = {}
         for terminal in terminals.tolist():
-            classes.setdefault(
-                (space.region(terminal), space.region(terminal ^ 1), space.kind[terminal // 2]), []
-            ).append(terminal)
+            link, end = divmod(terminal, 2)
+            classes.setdefault((space.visibility.key(link), end, space.kind[link]), []).append(terminal)
         self._classes = [
-            _TerminalClass(members[0], len(members), self._usable(members[0])) for members in classes.values()
-        ]
-
-    def _usable(self, terminal: int) -> Ints:
-        """The places from which the terminal sees at least one far mount."""
-        space = self._space
-        unsure = np.flatnonzero(np.isin(self._places, space.mounts(terminal)))
-        if not len(space.walls(terminal // 2)):
-            return unsure
-        far, usable = np.random.default_rng(0).permutation(space.mounts(terminal ^ 1)), [unsure[:0]]
-        while len(far) and len(unsure):
-            batch, far = np.split(far, [max(1, _LINES_AT_ONCE // len(unsure))])
-            ends = [grid.ravel() for grid in np.meshgrid(self._places[unsure], batch, indexing="ij")]
-            blocked = (
-                space.blocked(terminal // 2, *ends[:: -1 if terminal % 2 else 1])
-                .reshape(len(unsure), -1)
-                .all(axis=1)
+            _TerminalClass(
+                first,
+                1 + len(others),
+                np.flatnonzero(np.isin(self._places, usable_mounts(space, first, clock))),
             )
-            usable.append(unsure[~blocked])
-            unsure = unsure[blocked]
-            self._clock.pairs_judged(len(ends[0]) // 2)
-        return np.sort(np.concatenate(usable))
-
-    def _shadow(self, terminal_class: _TerminalClass, place: Ints, other: Ints) -> Bools:
-        """Whether a terminal at `other` is in the beam of one at `place`, wherever its far end stands."""
-        space = self._space
-        far = space.points[space.mounts(terminal_class.terminal ^ 1)]
-        middle = (far.min(axis=0) + far.max(axis=0)) / 2
-        axis, offset = middle - self._points[place], self._points[other] - self._points[place]
-        # A beam strays from the line to the middle in proportion to the way along it.
-        along = np.clip(dot(offset, axis) / np.maximum(dot(axis, axis), 1e-18), 0, 1)
-        most_m = (
-            distance_to_segment_m(self._points[other], self._points[place], middle)
-            + along * norm(far - middle).max()
-        )
-        needed_m = room_needed_m(
-            self._least_housing_m, space.aperture_m[terminal_class.terminal // 2], space.error_m
-        )
-        return np.asarray(most_m < needed_m - ROOM_TOLERANCE_M)
+            for first, *others in classes.values()
+        ]
 
     def ask(self, spread_cap_m: float, seconds: float, refuted: set[bytes]) -> float | None:
         """The spread of some layout within the cap: infinite if there is none, None if time ran out.
@@ -131,8 +104,12 @@ class SiteModel:
         others = ~np.eye(len(places), dtype=bool)
         crowded = (self.distance_m[square] < self._gap_m) & others
         seats = np.array([np.isin(places, terminal_class.places) for terminal_class in self._classes])
+        points = self._points[places]
         shaded = np.array(
-            [self._shadow(terminal_class, places[:, None], places) for terminal_class in self._classes]
+            [
+                in_beam(self._space, each.terminal, self._least_housing_m, points[:, None], points)
+                for each in self._classes
+            ]
         )
         return _Window(crowded, ~within[square], seats, shaded & others & ~crowded & within[square])
 

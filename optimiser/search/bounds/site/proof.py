@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optimiser.search.bounds.housings import site_places
 from optimiser.search.bounds.proof import WAIT, Proof, Steps
+from optimiser.search.bounds.site.places import site_places
 from optimiser.search.state.lower_bounds import SPREADS
 from optimiser.search.state.search_state import SearchState
 

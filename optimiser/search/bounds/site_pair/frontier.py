@@ -12,8 +12,8 @@ import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, norm
 from optimiser.conflicts.candidates import CandidateSpace
-from optimiser.search.bounds.housings import least_gap_m
 from optimiser.search.bounds.pair_tables import MOST_VARIANTS, PairTables, Ranks, reach_rad, tuning_count
+from optimiser.search.bounds.site.places import least_gap_m
 from optimiser.search.bounds.site_pair.dominance import Dominance
 from optimiser.search.bounds.site_pair.mount_groups import RANKS, End, MountGroups
 from optimiser.search.state.clock import Clock

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, dot, norm
-from optimiser.search.bounds.housings import distances_m
+from optimiser.search.bounds.site.places import distances_m
 from optimiser.search.bounds.site_pair.dominance import undominated
 from optimiser.search.state.clock import Clock
 
