@@ -165,6 +165,6 @@ def beams_of(arrays: PlanArrays) -> Beams:
         pinned=(arrays.end_pinned.all(axis=1) & arrays.channel_pinned)[links],
         optics=tuple(optics),
         bands=tuple(band._band for band in problem.channels.values()),
-        haze_db_per_m=channel_haze_db_per_m(problem),
+        haze_db_per_m=channel_haze_db_per_m(problem, np.unique(channel)),
         mounting_error_m=problem.mounting_error_m,
     )

@@ -164,7 +164,7 @@ class CandidateSpace:
         self.fog_db_per_m: Floats = np.array(
             [weather_loss(problem, exposed, name)[1] if exposed else 0.0 for name in problem.channels]
         )
-        self.haze_db_per_m = channel_haze_db_per_m(problem)
+        self.haze_db_per_m = channel_haze_db_per_m(problem, np.unique(self.sends[self.sends >= 0]))
         self.most_haze_db_per_m = float(self.haze_db_per_m.max())
         bands = [channel._band for channel in problem.channels.values()]
         keys = [(optics.bandwidth_ghz, optics.rejection, optics.absolute_filter) for optics in self.optics]
@@ -247,7 +247,7 @@ class CandidateSpace:
             (self.in_band == same).all()
             and (across == across[:, :1]).all()
             and np.ptp(self.fog_db_per_m) == 0
-            and not self.haze_db_per_m.any()
+            and not self.most_haze_db_per_m
             and (self.home_tuning < 0).all()
             and len(self.sends) == self.channel_count
             and all(len(menu) == self.channel_count for menu in self.tunings)

@@ -104,11 +104,13 @@ def end_widths_m(problem: Problem) -> tuple[Floats, Floats]:
     return housing_m.reshape(-1, 2).copy(), aperture_m.reshape(-1, 2).max(axis=1)
 
 
-def channel_haze_db_per_m(problem: Problem) -> Floats:
-    """The most by which haze dims each wanted channel (row) more than each interfering one (column)."""
-    if problem.practice != "field":
-        return np.zeros((len(problem.channels), len(problem.channels)))
-    return haze_db_per_m(np.array([channel.min_nm for channel in problem.channels.values()]))
+def channel_haze_db_per_m(problem: Problem, used: Ints) -> Floats:
+    """The most by which haze dims each `used` channel (row) more than each other (column); 0 for the rest."""
+    haze = np.zeros((len(problem.channels), len(problem.channels)))
+    if problem.practice == "field" and len(used):
+        wavelengths_nm = np.array([channel.min_nm for channel in problem.channels.values()])
+        haze[np.ix_(used, used)] = haze_db_per_m(wavelengths_nm[used])
+    return haze
 
 
 def uncrossed_groups(problem: Problem) -> list[Ints]:

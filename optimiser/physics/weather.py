@@ -20,7 +20,12 @@ def fog_db_per_km(visibility_m: Floats | float, wavelength_nm: Floats | float) -
 def haze_db_per_m(wavelengths_nm: Floats) -> Floats:
     """The most, over all visibilities, by which each wavelength (row) loses more than each other (column)."""
     losses = fog_db_per_km(_HAZY_VISIBILITIES_M[:, None], wavelengths_nm)
-    most = np.zeros((len(wavelengths_nm), len(wavelengths_nm)))
-    for loss in losses[np.ptp(losses, axis=1) >= LEAST_HAZE_DB_PER_KM]:
-        np.maximum(most, loss[:, None] - loss, out=most)
-    return np.where(most < LEAST_HAZE_DB_PER_KM, 0, most / 1000)
+    # Most grids are too narrow for any two of their channels to differ enough.
+    dimmed = (losses - losses.min(axis=1, keepdims=True)).max(axis=0) >= LEAST_HAZE_DB_PER_KM
+    spared = (losses.max(axis=1, keepdims=True) - losses).max(axis=0) >= LEAST_HAZE_DB_PER_KM
+    most = np.zeros((dimmed.sum(), spared.sum()))
+    for loss in losses:
+        np.maximum(most, loss[dimmed, None] - loss[spared], out=most)
+    haze = np.zeros((len(wavelengths_nm), len(wavelengths_nm)))
+    haze[np.ix_(dimmed, spared)] = np.where(most < LEAST_HAZE_DB_PER_KM, 0, most / 1000)
+    return haze

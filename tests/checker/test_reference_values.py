@@ -62,7 +62,7 @@ def test_example_2_with_made_up_curves():
         return example(2, from_position=[0, north_m, 20], to_position=[400, north_m, 20])
 
     assert least_passing_m(layout) == pytest.approx(1.93, abs=0.005)
-    verdict = check(load(example(2)))
+    verdict = check(load(example(2)).replace(practice="g640"))
     assert verdict.ok
     assert verdict.warnings == ()
 

@@ -5,7 +5,7 @@ import pytest
 
 from optimiser.physics.optics import Optics, rayleigh_distance_m
 from optimiser.physics.patterns import TO_1_OVER_E2, Curve, gaussian
-from optimiser.physics.weather import fog_db_per_km
+from optimiser.physics.weather import fog_db_per_km, haze_db_per_m
 
 
 def decibels(curve, *angles_mrad):
@@ -63,3 +63,9 @@ def test_rayleigh_distance():
 def test_kims_fog_model(visibility_m, q):
     at_550_nm = 16.981 / (visibility_m / 1000)
     assert fog_db_per_km(visibility_m, 1100) == pytest.approx(at_550_nm / 2**q, rel=1e-4)
+
+
+def test_haze_counts_against_the_shorter_wavelength_from_half_a_decibel_per_km():
+    haze = 1000 * haze_db_per_m(np.array([850, 1550, 1464.5, 1604.5]))
+    assert haze[0, 1] == pytest.approx(3.54, abs=0.005)
+    assert not haze[1:].any()

@@ -53,3 +53,16 @@ def test_the_filter_ratio_counts_a_leak_inside_the_range_and_the_wanted_signals_
 
 def test_only_the_wanted_receivers_filter_counts():
     assert overlap(LASER, C1531, FILTERED, C1551).filter_ratio == 1
+
+
+@pytest.mark.parametrize(
+    ("rejection", "absolute", "ratios_db"),
+    [
+        (((-13.5, 20), (-6.5, 0), (6.5, 0), (13.5, 5)), False, (-20, -5)),
+        (((1537.5, 20), (1544.5, 0), (1557.5, 0), (1604.5, 5)), True, (-20, -5)),
+    ],
+)
+def test_a_filter_may_be_lopsided_or_given_against_wavelength(rejection, absolute, ratios_db):
+    optics = dataclasses.replace(LASER, rejection=rejection, absolute_filter=absolute)
+    found = [overlap(optics, C1551, LASER, other).filter_ratio for other in (C1531, C1611)]
+    assert found == pytest.approx([10 ** (db / 10) for db in ratios_db])
