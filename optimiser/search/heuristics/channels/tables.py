@@ -1,10 +1,8 @@
 """Turns a layout's mounts into tables of harm, so that the channel search needs no physics."""
 
-from typing import Any
-
 import numpy as np
 
-from optimiser.arrays import Bools, Floats, Ints
+from optimiser.arrays import Bools, Floats, Ints, record_table
 from optimiser.conflicts.beams import facing_beams, rival_beams, shared_beams
 from optimiser.conflicts.candidates import CandidateSpace
 from optimiser.conflicts.effects import beam_share
@@ -91,14 +89,14 @@ def harm_tables(
     )
     local = np.append(np.cumsum(subset) - 1, len(channels))
     return ChannelBuffers(
-        state=_table(
+        state=record_table(
             records.STATE,
             1,
             most_retuned=int(np.clip(spare_moves, 0, space.size)),
             ignored_share=ignored_share,
             least_cost=np.inf,
         ),
-        links=_table(
+        links=record_table(
             records.LINK,
             space.size,
             first_option=options.first,
@@ -107,7 +105,7 @@ def harm_tables(
             option=-1,
             weight=1,
         ),
-        beams=_table(
+        beams=record_table(
             records.BEAM,
             beams,
             **_ranges("clash", clashes // beams, beams),
@@ -117,23 +115,16 @@ def harm_tables(
         ),
         option_channels=local[space.sends[options.tuning]].T.copy(),
         clashing=(clashes % beams).astype(np.uint32),
-        pairs=_table(
+        pairs=record_table(
             records.PAIR, len(victim), victim=victim, sender=sender, kind=kind, leaky=leaky, floor=floor
         )[kept],
         heard_pairs=np.argsort(victim[kept], kind="stable"),
         shares=shares[kept],
-        channel_pairs=_table(records.CHANNEL_PAIR, ratio.shape, share_class=channel_class, ratio=ratio),
+        channel_pairs=record_table(records.CHANNEL_PAIR, ratio.shape, share_class=channel_class, ratio=ratio),
         channel=np.full(beams, len(channels), dtype=np.uint32),
         load=np.zeros((beams, len(channels) + 1)),
         cost=np.zeros((3, len(channels) + 1)),
     )
-
-
-def _table(dtype: np.dtype[Any], shape: int | tuple[int, ...], **columns: object) -> records.Records:
-    table = np.zeros(shape, dtype)
-    for name, column in columns.items():
-        table[name] = column
-    return table
 
 
 def _ranges(name: str, owners: Ints, size: int) -> dict[str, Ints]:
