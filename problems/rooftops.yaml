@@ -1,4 +1,4 @@
-# A rooftop layout: five links from one office roof to two others, packed as tightly as G.640 allows.
+# A rooftop layout: five links from one office roof to two others, packed as tightly as is safe.
 #
 #   fso-optimiser solve rooftops.yaml -o plan.json --report plan.html
 #
@@ -6,6 +6,7 @@
 # [east, north, up] in metres. The sites and the equipment are made up.
 version: 1
 name: rooftops
+practice: field                     # G.640, and what a real roof and real lenses need
 budget_db: 0.5                      # the most power penalty that any receiver may suffer
 objective: [separation, channels]   # first the least spread on the roofs, then the fewest channels
 weather: {visibility_m: 400}        # the fog that every link must survive
@@ -23,6 +24,8 @@ equipment:
     pointing_error_mrad: 1          # the most that a terminal's aim can drift
     bandwidth_ghz: 1.25
     housing_m: 0.3                  # the width of a terminal
+    aperture_m: 0.1                 # its lens
+    sensitivity_dbm: -36            # with the lens, this tells whether each link closes
 
 sites:
   office:

@@ -2,10 +2,12 @@
 #
 #   fso-optimiser solve town.yaml -o plan.json --report plan.html
 #
-# The buildings are in town.geojson and the links in town-links.csv.
+# The buildings are in town.geojson, the links in town-links.csv and the weather in town-weather.csv.
+# town-sites.csv has the same sites as bare points, to try `init` on.
 version: 1
 name: town
-weather: {visibility_m: 400}
+practice: field                     # G.640, and what a real roof and real lenses need
+weather: {records: town-weather.csv, availability_percent: 98}
 origin: {lat: 52.3, lon: 5.5}       # east and north are metres from here
 clearance_m: 0.5                    # every line of sight stays this far from every building
 
@@ -17,13 +19,7 @@ obstacles:                          # what the map lacks
 channels: {grid: cwdm, from_nm: 1531, to_nm: 1551}
 
 equipment:
-  standard:
-    power_mw: {min: 5, max: 8}
-    divergence_mrad: 4
-    acceptance_mrad: 5
-    extinction_db: 8.2
-    pointing_error_mrad: 1
-    bandwidth_ghz: 1.25
+  standard: {like: g640-example}    # a shipped terminal; a key beside `like` replaces its figure
 
 sites:
   hall:

@@ -6,6 +6,7 @@
 # too close for one wavelength. Only the channels are left to choose. The racks and equipment are made up.
 version: 1
 name: wavelengths
+practice: field
 budget_db: 0.5
 objective: [channels]
 weather: {attenuation_db_per_km: 60}
