@@ -3,7 +3,6 @@
 #   fso-optimiser solve town.yaml -o plan.json --report plan.html
 #
 # The buildings are in town.geojson, the links in town-links.csv and the weather in town-weather.csv.
-# town-sites.csv has the same sites as bare points, to try `init` on.
 version: 1
 name: town
 practice: field                     # G.640, and what a real roof and real lenses need

@@ -48,7 +48,7 @@ def test_availability_at_jfk(shared, length_m, hours_out):
 
 
 def test_availability_counts_fog_rain_and_no_visibility():
-    # Over 1 km with 9.894 dB: 2 km of visibility loses 4.3 dB, 400 m 42 dB, and 25 and 30 mm/h 9.3 and 10.5 dB.
+    # With 9.894 dB for 1 km: 2 km of sight loses 4.3 dB, 400 m 42 dB, and 25 and 30 mm/h 9.3 and 10.5 dB.
     records = [[2000, 0, 90], [400, 0, 1], [20_000, 25, 5], [20_000, 30, 3], [0, 0, 1]]
     assert receiver(1000, weather={"records": records}).availability_percent == approx(95)
     assert receiver(1000, weather={"records": records, "availability_percent": 95}).closes
