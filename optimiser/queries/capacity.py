@@ -59,6 +59,7 @@ def capacity(
     from_site: str | None = None,
     to_site: str | None = None,
     equipment: str | None = None,
+    to_equipment: str | None = None,
     duplex: bool = True,
     attenuation_db: float | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT_S,
@@ -70,6 +71,7 @@ def capacity(
     The problem's own links keep their pins, and are otherwise free to make room. The sites and the equipment
     may be left out where there is no choice. Without `attenuation_db`, the new links take the most that a
     link between these sites states, or else the problem's weather. Ctrl-C returns the best so far.
+    `to_equipment` is the kind on `to_site`, where it differs.
     """
     require_problem(problem)
     trials = Trials.within(time_limit, seed, workers)
@@ -85,6 +87,7 @@ def capacity(
         from_=from_site,
         to=to_site,
         equipment=named("equipment", "equipment", equipment, problem.equipment),
+        to_equipment=to_equipment and named("to_equipment", "equipment", to_equipment, problem.equipment),
         duplex=duplex,
         attenuation_db=attenuation_db,
     )

@@ -36,7 +36,8 @@ DEFAULT_MAX_MOVE_M = 10.0
 _MOST_SUSPECTS = 8
 # The rest of the time is kept for scanning and checking the best direction.
 _SURVEY_SHARE = 0.7
-_GEOMETRIC = ("budget", "housing", "blocked_beam", "line_of_sight")
+# The violations that a move can mend. A few metres seldom make a link close.
+MENDABLE = ("budget", "housing", "blocked_beam", "line_of_sight", "headroom", "facing", "crossing")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +61,7 @@ class Mend:
     """`problem` and `plan` have the move made and pinned, and `verdict` is their check.
 
     `move` is None if none is needed, or if none helps. A move mends all that its link takes part in, so
-    `ok` stays False only where other links fail among themselves, or channels are at fault.
+    `ok` stays False only where other links fail among themselves, or channels or power are at fault.
     If `timed_out`, a shorter move may exist, or one where none was found.
     """
 
@@ -110,7 +111,7 @@ def mend(
     ends = (0, 1) if end is None else (ENDS.index(named("end", "end", end, ENDS)),)
     heading = None if direction is None else _heading(direction)
     most_m = number("max_move_m", max_move_m, 0.001, 100)
-    broken = _geometric(verdict)
+    broken = _mendable(verdict)
     blamed = Counter(name for violation in broken for name in violation.links)
     suspects = [name for name, _ in blamed.most_common(_MOST_SUSPECTS)] if chosen is None else [chosen]
     layout = plan_arrays(problem, placed)
@@ -121,7 +122,7 @@ def mend(
     ]
 
     def left(mover: Mover) -> int:
-        return len(_geometric(mover.without))
+        return len(_mendable(mover.without))
 
     with suppress(OutOfTimeError):
         for remaining, alike in groupby(sorted(movers, key=left), key=left):
@@ -144,8 +145,8 @@ def _heading(direction: str | Sequence[float]) -> Floats:
     return np.asarray(vector / norm(vector))
 
 
-def _geometric(verdict: Verdict) -> list[Violation]:
-    return [violation for violation in verdict.violations if violation.kind in _GEOMETRIC]
+def _mendable(verdict: Verdict) -> list[Violation]:
+    return [violation for violation in verdict.violations if violation.kind in MENDABLE]
 
 
 def _least(
@@ -178,7 +179,7 @@ def _along(mover: Mover, end: int, direction: Floats, most_m: float) -> Mend | N
             point = places(mover, end, direction, np.array(distance_m))
             east, north, up = point.tolist()
             problem, plan = _moved(layout, mover.link, end, (east, north, up))
-            if len(_geometric(judge(problem, plan))) == len(_geometric(mover.without)):
+            if len(_mendable(judge(problem, plan))) == len(_mendable(mover.without)):
                 others = np.delete(layout.ends, mover.link, axis=0)
                 move = Move(
                     link=layout.name(mover.link),

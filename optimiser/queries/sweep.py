@@ -12,6 +12,7 @@ from optimiser.queries.separation import Separation, least_spacing
 from optimiser.queries.support.arguments import DEFAULT_TIME_LIMIT_S, number, refused
 from optimiser.queries.support.deadline import Deadline, OutOfTimeError
 from optimiser.queries.support.row import RowOptions, row_problem
+from optimiser.wording import some_of
 
 MOST_VALUES = 1000
 # Each figure that can be swept, as people call it and with its unit.
@@ -21,8 +22,13 @@ FIGURES = {
     "pointing_error_mrad": ("pointing error", "mrad"),
     "divergence_mrad": ("divergence", "mrad"),
     "attenuation_db": ("attenuation", "dB"),
+    "acceptance_mrad": ("acceptance", "mrad"),
+    "stray_light_db": ("stray light", "dB"),
+    "mounting_error_m": ("mounting error", "m"),
 }
-_ON_DATASHEET = ("pointing_error_mrad", "divergence_mrad")
+# A measured curve stands in for these figures.
+_CURVES = {"divergence_mrad": "beam_pattern", "acceptance_mrad": "acceptance_pattern"}
+_ON_DATASHEET = ("pointing_error_mrad", "divergence_mrad", "acceptance_mrad", "stray_light_db")
 _FLAT = (
     "The weather does not set this spacing. Fog only favours a nearer interferer (see other_length_m), "
     "and a nearer parallel link is also seen at wider angles."
@@ -74,7 +80,8 @@ def sweep(
 ) -> Sweep:
     """`separation` for each of `values` of one figure. `options` are the arguments of `separation`.
 
-    `over` is length_m, budget_db, pointing_error_mrad, divergence_mrad or attenuation_db.
+    `over` is length_m, budget_db, pointing_error_mrad, divergence_mrad, attenuation_db, acceptance_mrad,
+    stray_light_db or mounting_error_m.
     """
     if unknown := options.keys() - RowOptions.__annotations__.keys():
         raise TypeError(f"sweep() got an unexpected keyword argument {min(unknown)!r}")
@@ -82,13 +89,15 @@ def sweep(
     figure = figure_key(over)
     if isinstance(values, str):
         raise refused("values", "this is text", "Give a list of numbers.")
-    numbers = tuple(number("values", value, 0, 1e6) for value in islice(values, MOST_VALUES + 1))
+    numbers = tuple(
+        number("values", value, *value_range(figure)) for value in islice(values, MOST_VALUES + 1)
+    )
     if not 0 < len(numbers) <= MOST_VALUES:
         raise refused("values", "there are none, or too many", f"Give 1 to {MOST_VALUES:,} values.")
     # Each figure has one range, so its extremes show a bad value before any work is done.
     rows = [row_problem(problem, _with(options, figure, value)) for value in (min(numbers), max(numbers))]
-    if figure == "divergence_mrad" and any(kind.beam_pattern for kind in rows[0].equipment.values()):
-        message = "the equipment's measured beam_pattern does not follow its divergence"
+    if figure in _CURVES and any(getattr(kind, _CURVES[figure]) for kind in rows[0].equipment.values()):
+        message = f"the equipment's measured {_CURVES[figure]} does not follow its {FIGURES[figure][0]}"
         raise refused("over", message, "Sweep another figure, or remove the curve.")
     points = []
     with suppress(OutOfTimeError):
@@ -97,6 +106,10 @@ def sweep(
             if len(points) < len(numbers):
                 deadline.checkpoint()
     warnings = [warning for point in points for warning in point.verdict.warnings]
+    if unclosed := [
+        f"{value:g}" for value, point in zip(numbers, points, strict=False) if point._power_violation
+    ]:
+        warnings.append(f"The links do not close where {figure} is {some_of(unclosed)}.")
     if deadline.passed:
         warnings.append(f"The time limit ended the sweep after {len(points):,} of {len(numbers):,} values.")
     numbers = numbers[: len(points)]
@@ -112,9 +125,14 @@ def sweep(
     )
 
 
+def value_range(figure: str) -> tuple[float, float]:
+    """The least and most that is read as a value. The row judges it further."""
+    return (-1e6, 0) if figure == "stray_light_db" else (0, 1e6)
+
+
 def figure_key(over: str) -> str:
     """The figure's key, which may be written with hyphens or without its unit."""
-    word = str(over).strip().lower().replace("-", "_")
+    word = str(over).strip().lower().replace("-", "_").replace(" ", "_")
     for key in FIGURES:
         if word in (key, key.rpartition("_")[0]):
             return key

@@ -11,7 +11,7 @@ from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
 from optimiser.queries.support.arguments import DEFAULT_TIME_LIMIT_S
 from optimiser.queries.support.deadline import Deadline, OutOfTimeError
-from optimiser.queries.support.stresses import STRESSES, Stress
+from optimiser.queries.support.stresses import STRESSES, Stress, stray_levels_db, without_blame
 from optimiser.results.result import Result
 from optimiser.results.verdict import Verdict, Violation
 
@@ -27,6 +27,9 @@ class Tolerance:
 
     A limit is the rule that breaks first. It is None if none broke, up to the figure given. If `timed_out`,
     every figure still holds, but one without a limit may be far from the most.
+
+    `stray_light_db` is a level for every receiver that has less. `extra_stray_light_db` is how far that lies
+    above the problem's own level, if it has one for all.
     """
 
     extra_pointing_error_mrad: float | None = None
@@ -35,6 +38,9 @@ class Tolerance:
     mounting_limit: Violation | None = None
     acceptance_factor: float | None = None
     acceptance_limit: Violation | None = None
+    stray_light_db: float | None = None
+    extra_stray_light_db: float | None = None
+    stray_light_limit: Violation | None = None
     timed_out: bool = False
     verdict: Verdict = field(repr=False)
 
@@ -76,6 +82,8 @@ def tolerance(
         deadline.allow(number / len(STRESSES))
         steps, limit = _most_survived(problem, placed, stress, deadline)
         figures |= {stress.figure_key: stress.figure(problem, steps), stress.limit_key: limit}
+    if len(levels_db := stray_levels_db(problem)) == 1 and (level_db := levels_db.pop()) is not None:
+        figures["extra_stray_light_db"] = round(figures["stray_light_db"] - level_db, 9)
     return Tolerance(**figures, timed_out=deadline.passed, verdict=verdict)
 
 
@@ -95,7 +103,8 @@ def _most_survived(
 
         def violations_at(steps: int) -> tuple[Violation, ...]:
             deadline.checkpoint()
-            return _broken(stress.applied(part, steps), placed)
+            verdict = judge(stress.change(part, stress.figure(problem, steps)), placed)
+            return tuple(map(without_blame, verdict.violations))
 
         return violations_at
 
@@ -128,11 +137,3 @@ def _bisect(
         else:
             passes = middle
     return passes, limit
-
-
-def _broken(problem: Problem, plan: Plan) -> tuple[Violation, ...]:
-    """The pins are not at fault here, so the sentence that blames them is left off."""
-    return tuple(
-        Violation(each.kind, each.links, f"{each.message.rpartition('. ')[0]}.") if each.pinned else each
-        for each in judge(problem, plan).violations
-    )

@@ -8,20 +8,53 @@ from optimiser.model.problem import Problem
 from optimiser.results.verdict import Violation
 
 # "unexplained": no plan can exist, but time ran out before the reason was found.
-Cause = Literal["channels", "space", "pins", "line_of_sight", "cumulative", "unexplained", "undecided"]
+Cause = Literal[
+    "channels",
+    "space",
+    "pins",
+    "line_of_sight",
+    "headroom",
+    "terrain",
+    "facing",
+    "stray_light",
+    "crossing",
+    "power",
+    "cumulative",
+    "unexplained",
+    "undecided",
+]
 Rule = Literal[
     "budget",
     "buildings",
     "channels",
+    "crossing",
     "cumulative",
     "different_channels",
+    "facing",
+    "headroom",
     "housing",
     "mounting_error",
     "mounts",
     "pins",
+    "power",
+    "stray_light",
+    "terrain",
 ]
 RemedyKind = Literal[
-    "channel", "rail", "ring", "height", "budget", "pin", "move", "different_channels", "drop"
+    "channel",
+    "rail",
+    "ring",
+    "height",
+    "budget",
+    "pin",
+    "move",
+    "different_channels",
+    "facing",
+    "headroom",
+    "stray_light",
+    "crossing",
+    "weather",
+    "drop",
 ]
 
 

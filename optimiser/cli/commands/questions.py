@@ -52,6 +52,7 @@ _MaxMove = Annotated[float, typer.Option(metavar="M", help="The furthest move to
 _From = Annotated[str | None, typer.Option("--from", metavar="SITE", help="The site at one end.")]
 _To = Annotated[str | None, typer.Option("--to", metavar="SITE", help="The site at the other.")]
 _Equipment = Annotated[str | None, typer.Option(metavar="NAME", help="The new links' equipment.")]
+_ToEquipment = Annotated[str | None, typer.Option(metavar="NAME", help="Theirs at --to, if it differs.")]
 _Duplex = Annotated[bool, typer.Option("--duplex/--one-way", help="Whether the new links send both ways.")]
 _Attenuation = Annotated[
     float | None,
@@ -129,6 +130,7 @@ def _capacity(
     from_site: _From = None,
     to_site: _To = None,
     equipment: _Equipment = None,
+    to_equipment: _ToEquipment = None,
     duplex: _Duplex = True,
     attenuation_db: _Attenuation = None,
     output: _Pinned = None,
@@ -151,6 +153,7 @@ def _capacity(
             from_site=from_site,
             to_site=to_site,
             equipment=equipment,
+            to_equipment=to_equipment,
             duplex=duplex,
             attenuation_db=attenuation_db,
             time_limit=time_left(time_limit),

@@ -7,7 +7,7 @@ from optimiser.output.console.streams import plain, show_table
 from optimiser.output.console.verdict import show_heading
 from optimiser.output.formatting import metres_up
 from optimiser.queries.capacity import Capacity
-from optimiser.queries.mend import COMPASS, Mend, Move
+from optimiser.queries.mend import COMPASS, MENDABLE, Mend, Move
 from optimiser.queries.tolerance import Tolerance
 from optimiser.queries.tradeoff import Point, Tradeoff
 from optimiser.wording import counted, some_of, thousandths_down
@@ -34,6 +34,8 @@ def show_mend(console: Console, answer: Mend) -> None:
         console.print("Raise --time-limit, or name the link, end or direction.")
     elif answer.ok:
         console.print("Nothing needs to move.", style="bold")
+    elif not any(violation.kind in MENDABLE for violation in answer.verdict.violations):
+        console.print("What fails here is not a matter of where terminals stand.", style="bold red")
     else:
         console.print("No such move of one terminal mends this layout.", style="bold red")
         console.print(
@@ -41,8 +43,8 @@ def show_mend(console: Console, answer: Mend) -> None:
         )
     console.print(plain(answer.verdict.summary()), style="green" if answer.ok else "red")
     show_violations(console, answer.verdict.violations)
-    if move is not None and not answer.ok:
-        console.print("That link takes no part in these. Make the move, then mend again.")
+    if move is not None and any(violation.kind in MENDABLE for violation in answer.verdict.violations):
+        console.print("Moving that link does not mend these. Make the move, then mend again.")
 
 
 def _distance(move: Move) -> str:
@@ -64,6 +66,8 @@ def show_tolerance(console: Console, answer: Tolerance) -> None:
         console.print("The plan fails as it is, so it tolerates nothing.", style="bold red")
         show_violations(console, answer.verdict.violations)
         return
+    extra_db = answer.extra_stray_light_db
+    more_stray = " in every receiver" if extra_db is None else f", which is {extra_db:g} dB more than assumed"
     figures = (
         (
             f"{answer.extra_pointing_error_mrad:g} mrad more pointing error on every terminal",
@@ -74,6 +78,7 @@ def show_tolerance(console: Console, answer: Tolerance) -> None:
             f"a field of view {answer.acceptance_factor:g} times as wide on every receiver",
             answer.acceptance_limit,
         ),
+        (f"stray light of {answer.stray_light_db:g} dB{more_stray}", answer.stray_light_limit),
     )
     for figure, limit in figures:
         console.print(f"The plan survives {figure}.", style="bold")

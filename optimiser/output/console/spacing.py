@@ -37,6 +37,8 @@ def show_separation(console: Console, answer: Separation) -> None:
             console.print(
                 f"{_ROOM[answer.limited_by]} this. Crosstalk alone needs {metres_up(answer.crosstalk_m)} m."
             )
+        if answer.problem.practice is None:
+            _show_second_opinion(console, answer.separation_m, answer.field_separation_m)
     receiver = answer.receiver
     tried_m = links[1].to_position[1] if links[1].to_position else 0.0
     title = f"Working at {tried_m:.6f} m, for the {receiver.direction} receiver of {receiver.link}"
@@ -50,6 +52,12 @@ def show_separation(console: Console, answer: Separation) -> None:
     )
 
 
+def _show_second_opinion(console: Console, separation_m: float, field_m: float | None) -> None:
+    if field_m is None or metres_up(field_m) != metres_up(separation_m):
+        needs = "no spacing is enough" if field_m is None else f"they need {metres_up(field_m)} m"
+        console.print(f"That is for G.640's ideal terminals. With --practice field {needs}.")
+
+
 def _show_steps(console: Console, worst: Interferer) -> None:
     console.print(f"  worst      {worst.link} {worst.direction}, {_CASES[worst.case]}")
     console.print(
@@ -58,6 +66,11 @@ def _show_steps(console: Console, worst: Interferer) -> None:
     console.print(
         f"  ratios     power density O {worst.density_ratio:.3g}, filter L {worst.filter_db:z.1f} dB"
     )
+    if worst.aim_loss_db or worst.stray_light or worst.lens_blur:
+        terms = [f"the wanted link's own aim costs {worst.aim_loss_db:.2f} dB"] * bool(worst.aim_loss_db)
+        terms += ["stray light sets the acceptance"] * worst.stray_light
+        terms += ["the lenses' size counts"] * worst.lens_blur
+        console.print(f"  field      {'; '.join(terms)}")
     console.print(
         f"  crosstalk  C {worst.crosstalk_db:.2f} dB; "
         f"one interferer alone is allowed {worst.allowed_crosstalk_db:.2f} dB"
@@ -72,3 +85,5 @@ def show_sweep(console: Console, answer: Sweep) -> None:
     """Print a row for each value."""
     rows = [(value, spacing or "none is enough", limit) for value, spacing, limit in sweep_rows(answer)]
     show_table(console, ("{} ({})".format(*FIGURES[answer.over]), "spacing (m)", "set by"), rows, align=">><")
+    if answer.points[0].problem.practice is None:
+        console.print("These are for G.640's ideal terminals. Add --practice field for real ones.")

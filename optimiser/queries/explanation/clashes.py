@@ -1,24 +1,37 @@
 """From links that have no plan to a few that have none, and the rules that hold them."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from itertools import chain
+from typing import Any, Literal
 
-from optimiser.model.choices import site_points
 from optimiser.model.problem import Problem
-from optimiser.queries.explanation.causes import cause_and_message, sites_of
-from optimiser.queries.explanation.relaxations.kinds import RELAXATIONS, unpinned
+from optimiser.model.scene import roof_points
+from optimiser.model.sites import Mount
+from optimiser.queries.explanation.causes import cause_and_message
+from optimiser.queries.explanation.ends import sites_of
+from optimiser.queries.explanation.relaxations.kinds import RELAXATIONS, RelaxationKind, unpinned
 from optimiser.queries.support.trials import Trials, part_of
 from optimiser.results.explanation import Clash, Rule
 
 # A small part of a problem is settled well within this, or not for a long time.
 PART_S = 1.5
+# Each is both a rule that a clash names and the kind of relaxation that lifts it.
+_RULES_OF_PRACTICE: tuple[Literal["headroom", "facing", "crossing", "stray_light"], ...] = (
+    "headroom",
+    "facing",
+    "crossing",
+    "stray_light",
+)
 # Optics that couple into nothing off their own axis.
 _NO_CROSSTALK = {
     "divergence_mrad": 1e-5,
     "min_divergence_mrad": None,
     "acceptance_mrad": 1e-5,
     "pointing_error_mrad": 0.0,
+    "receiver_pointing_error_mrad": None,
     "beam_pattern": None,
+    "sensitivity_dbm": None,
+    "fade_margin": None,
     "acceptance_pattern": None,
 }
 
@@ -101,6 +114,10 @@ def _easings(part: Problem) -> Iterator[tuple[Rule, Problem]]:
     names = [link.name for link in part.links]
     if part.buildings:
         yield "buildings", _without_buildings(part)
+    if part.terrain:
+        yield "terrain", part.replace(terrain=())
+    for rule in _RULES_OF_PRACTICE:
+        yield from ((rule, eased) for eased in _fullest(rule, part))
     if len(names) > 1:
         # No budget forgives a closed eye, so it is the crosstalk that is taken away.
         yield "budget", equipped(_NO_CROSSTALK)
@@ -110,19 +127,34 @@ def _easings(part: Problem) -> Iterator[tuple[Rule, Problem]]:
         yield "different_channels", part.replace(different_channels=())
     if (freed := unpinned(part, names)) != part:
         yield "pins", freed
-    # The last of each kind changes every site.
-    roomier = [last for kind in ("rail", "height") for last in list(RELAXATIONS[kind](part, names))[-1:]]
-    if roomier and any(None in (link.from_position, link.to_position) for link in part.links):
-        yield "mounts", roomier[0].fullest(part)
+    if any(None in (link.from_position, link.to_position) for link in part.links):
+        yield from (("mounts", eased) for eased in _fullest("rail", part) or _fullest("height", part))
     if part.mounting_error_m:
         yield "mounting_error", part.replace(mounting_error_m=0.0)
 
 
+def _fullest(kind: RelaxationKind, part: Problem) -> list[Problem]:
+    """The part with all of this kind of change, if it applies. The last relaxation goes furthest."""
+    relaxations = list(RELAXATIONS[kind](part, [link.name for link in part.links]))
+    return [last.fullest(part) for last in relaxations[-1:]]
+
+
 def _without_buildings(part: Problem) -> Problem:
-    """A roof's mounts come from its building, so they stay behind as points."""
+    """A roof's mounts come from its building, so its outline stays behind."""
+
+    def on_outlines(mount: Mount) -> list[Mount]:
+        if not (mount.roof and mount.roof.building):
+            return [mount]
+        outlines = (
+            {"building": None, "outline": each.outline, "z_m": each.ground_m + each.height_m}
+            for each in part.buildings
+            if each.id == mount.roof.building
+        )
+        roofs = (mount.roof.model_copy(update=outline) for outline in outlines)
+        return [mount.model_copy(update={"roof": roof}) for roof in roofs if len(roof_points(part, roof))]
+
     sites = {
-        name: {"mounts": [{"point": point} for point in site_points(part, name).tolist()]}
+        name: site.model_copy(update={"mounts": tuple(chain.from_iterable(map(on_outlines, site.mounts)))})
         for name, site in part.sites.items()
-        if any(mount.roof for mount in site.mounts)
     }
-    return part.replace(buildings=(), sites={**part.sites, **sites})
+    return part.replace(buildings=(), sites=sites)

@@ -3,12 +3,12 @@
 import time
 
 from optimiser.checker.judge import CHECK_S_PER_LINK, judge
-from optimiser.model.definition import Link
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
 from optimiser.model.validation.mounts import only_place
-from optimiser.queries.explanation.causes import shared_sites
 from optimiser.queries.explanation.clashes import find_clash
+from optimiser.queries.explanation.ends import ends_of, shared_sites
+from optimiser.queries.explanation.power import power_clash
 from optimiser.queries.explanation.remedies import remedies_for
 from optimiser.queries.support.trials import Trials, part_of
 from optimiser.results.explanation import Clash, Explanation, Remedy
@@ -68,6 +68,10 @@ def explain(problem: Problem, outcome: Outcome, *, deadline: float, seed: int, w
 def _collect_clashes(trials: Trials, problem: Problem, outcome: Outcome, clashes: list[Clash]) -> Plan | None:
     """Sets aside one clash after another, and returns the plan of the links left, if they have one."""
     rest = problem
+    if trials.left_s and (clash := power_clash(problem)):
+        clashes.append(clash)
+        rest = part_of(rest, _unlike(rest, clash))
+        outcome = trials.run(rest, trials.left_s, start=outcome.nearest_miss)
     while outcome.status == "infeasible" and len(clashes) < MOST_CLASHES:
         clash = find_clash(trials, rest, outcome.culprits or [link.name for link in rest.links])
         clashes.append(clash)
@@ -85,14 +89,9 @@ def _unlike(problem: Problem, clash: Clash) -> list[str]:
     return [
         name
         for name, link in nameless.items()
-        if link not in inside and not (clash.cause == "space" and full & _free_on(link))
+        if link not in inside
+        and not (clash.cause == "space" and any(site in full and not pin for site, pin in ends_of(link)))
     ]
-
-
-def _free_on(link: Link) -> set[str | None]:
-    return {
-        site for site, pin in ((link.from_, link.from_position), (link.to, link.to_position)) if pin is None
-    }
 
 
 def _headline(problem: Problem, clashes: list[Clash], rest_plan: Plan | None) -> str:

@@ -23,6 +23,12 @@ _FIRST_TRIED: dict[Cause, tuple[RelaxationKind, ...]] = {
     "space": ("rail", "height", "channel"),
     "pins": ("pin", "move", "channel"),
     "line_of_sight": ("height", "pin", "move", "rail"),
+    "headroom": ("height", "pin", "move", "rail"),
+    "terrain": ("height", "pin", "move", "rail"),
+    "facing": ("rail", "height", "facing"),
+    "crossing": ("rail", "height", "crossing", "pin"),
+    "stray_light": ("rail", "height", "move", "channel", "stray_light"),
+    "power": ("weather",),
     "cumulative": ("budget", "channel", "rail", "move"),
 }
 # Shares of the time left. The first remedy matters most, but must leave time for dropping links.
@@ -52,7 +58,11 @@ def remedies_for(
         for clash in clashes
     ]
     told: set[tuple[str, ...]] = set()
-    for kind in known[0].fallbacks if known else ():
+    kinds = known[0].fallbacks if known else ()
+    if clashes and clashes[0].cause == "power":
+        # Nothing on a roof makes a link shorter by much.
+        kinds = ("weather", "drop")
+    for kind in kinds:
         spare_s = give_up - time.monotonic()
         # Dropping links is the remedy of last resort.
         if told and (spare_s <= 0 or kind == "several") and kind != "drop":

@@ -121,8 +121,10 @@ def _lean_mount(problem: Problem, mount: Mount, before: Mount, positions: Floats
         return mount
     points = mount_points(problem, mount)
     used = _among(points, positions)
-    if _among(points[used], mount_points(problem, before)).all():
+    if not used.any():
         return before
+    if _among(points[used], mount_points(problem, before)).all():
+        return before.model_copy(update={"facing": mount.facing})
     key, shape = shape_of(mount)
     was = getattr(before, key)
     used = used.reshape(len(shape.heights_m), -1)

@@ -111,10 +111,8 @@ def _step_m(mover: Mover) -> float:
     """A small part of the narrowest beam's width at the far end of the shortest link."""
     layout = mover.layout
     names = {name for link in layout.problem.links for name in end_equipment(link)}
-    kinds = [layout.problem.equipment[name] for name in names]
-    narrowest_mrad = min(
-        min(kind.min_divergence_mrad or kind.divergence_mrad, kind.acceptance_mrad) for kind in kinds
-    )
+    optics = [layout.problem.equipment[name]._optics() for name in names]
+    narrowest_mrad = min(min(kind.min_divergence_mrad, kind.acceptance_mrad) for kind in optics)
     width_m = float(norm(layout.ends[:, 0] - layout.ends[:, 1]).min()) * narrowest_mrad / 1000
     return round(min(max(width_m / _STEPS_PER_BEAM_WIDTH, _FINEST_M), _COARSEST_M), _DECIMALS)
 

@@ -1,18 +1,22 @@
 """Where one terminal could stand, with all others left where they are."""
 
 import dataclasses
+import math
 from functools import cached_property
 
 import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, norm
+from optimiser.checker.choices import faces
 from optimiser.checker.judge import judge
 from optimiser.checker.plan_arrays import Beams, PlanArrays
+from optimiser.checker.sight import obstructions
 from optimiser.checker.terms import geometry, work_out
+from optimiser.geometry.crossing import lines_cross
 from optimiser.geometry.room import ROOM_TOLERANCE_M, SAME_PLACE_M, distance_to_segment_m, room_needed_m
-from optimiser.model.choices import weather_loss, with_links
+from optimiser.model.choices import uncrossed_groups, weather_loss, with_links
+from optimiser.model.link_budgets import LinkBudgets
 from optimiser.model.plan import Plan
-from optimiser.model.scene import skyline
 from optimiser.physics.penalty import share_limit
 from optimiser.queries.support.deadline import Deadline
 from optimiser.results.verdict import Verdict
@@ -54,17 +58,46 @@ class Mover:
         pairs = self._pairs_within(reach_m)
         terminals, lines = self._bodies_within(end, reach_m)
         fits = (norm(points - far) >= SAME_PLACE_M) & self._stands_clear(1 - end)
+        fits &= norm(points - far) <= self._longest_m
         batches = 1 + len(points) * (pairs.shape[1] + len(terminals) + len(lines)) // _MOST_ROWS
         for rows in np.array_split(np.arange(len(points)), batches):
             self._deadline.checkpoint()
             fits[rows] &= self._has_room(end, points[rows], far, terminals, lines)
             rows = rows[fits[rows]]
             fits[rows] = self._within_budgets(end, points[rows], pairs)
-        if self.layout.problem.buildings and fits.any():
-            here = points[fits]
-            blockers = skyline(self.layout.problem).blockers(here, np.broadcast_to(far, here.shape))
-            fits[fits] = [not buildings for buildings in blockers]
+        for other in self._uncrossed:
+            fits &= ~lines_cross(points.T, far, *self.layout.ends[other])
+        fits[fits] = self._keeps_facing(end, points[fits])
+        ends = points[fits], np.broadcast_to(far, points[fits].shape)
+        fits[fits] = [not found for found in obstructions(self.layout.problem, *ends[:: -1 if end else 1])]
         return fits
+
+    @cached_property
+    def _uncrossed(self) -> list[int]:
+        """The links that this one may not cross."""
+        groups = (links.tolist() for links in uncrossed_groups(self.layout.problem) if self.link in links)
+        return [other for links in groups for other in links if other != self.link]
+
+    @cached_property
+    def _longest_m(self) -> float:
+        """A link that closes must still close."""
+        layout, link = self.layout, self.link
+        longest_m = LinkBudgets(layout.problem).longest_m(
+            layout.problem.links[link], layout.plan.links[link].channel
+        )
+        return longest_m if math.dist(*layout.ends[link]) <= longest_m else math.inf
+
+    def _keeps_facing(self, end: int, points: Floats) -> Bools:
+        """The move makes a pin, which `check` exempts, but the mount's wall is still there."""
+        problem, ends = self.layout.problem, self.layout.ends[self.link]
+        link, kept = problem.links[self.link], np.ones(len(points), dtype=bool)
+        # Each end looks along the new line, from the mount that it has now.
+        axes = {end: ends[1 - end] - points, 1 - end: points - ends[1 - end]}
+        for side, (site, pin) in enumerate(((link.from_, link.from_position), (link.to, link.to_position))):
+            if site and (pin is None or (link.movable and pin != tuple(ends[side]))):
+                here = np.broadcast_to(ends[side], points.shape)
+                kept &= faces(problem, site, here, here + axes[side])
+        return kept
 
     @cached_property
     def _taken(self) -> Floats:

@@ -65,6 +65,10 @@ class LinkEdit:
             more = f"{link.budget_db - budget_db(self._problem, before):.3g} dB more penalty, {SPARE_POWER}"
             yield "budget", f"Allow {name} {more}: {self._setting('budget_db', link.budget_db)}."
 
+        if link.attenuation_db != before.attenuation_db:
+            edit = self._setting("attenuation_db", link.attenuation_db)
+            yield "weather", f"Accept outages of {name} in worse weather: {edit}."
+
     def _setting(self, key: str, value: Any, cells: dict[str, Any] | None = None) -> str:
         if self.row is None:
             return f"set its {key} to {yaml_text(value)}"

@@ -60,7 +60,16 @@ class MountEdit:
 
     def sentences(self, mount: Mount) -> Iterator[tuple[RemedyKind, str]]:
         """What to do on the roof, and then what to write."""
-        if mount == self._before:
+        if mount.facing != self._before.facing:
+            aim = f"Let terminals at {self._site} look any way, if nothing there is in the way"
+            if self._notation.row:
+                yield (
+                    "facing",
+                    f"{aim}: in {self._notation.where()}, {self._notation.setting({'facing': 'any'})}.",
+                )
+            else:
+                yield "facing", f"{aim}: in mount {self._number}, set facing to any."
+        if mount.model_copy(update={"facing": self._before.facing}) == self._before:
             return
         aims = list(self._aims(mount))
         aim = " and ".join(text for _, text in aims)

@@ -7,6 +7,7 @@ from optimiser.model.problem import Problem
 from optimiser.queries.explanation.edits.links import SPARE_POWER, LinkEdit
 from optimiser.queries.explanation.edits.mounts import MountEdit
 from optimiser.queries.explanation.edits.notation import yaml_text
+from optimiser.readers.terminals import shipped_terminals
 from optimiser.results.explanation import RemedyKind
 from optimiser.wording import some_of
 
@@ -48,6 +49,22 @@ def edits_between(before: Problem, after: Problem) -> Iterator[Edit]:
     if after.budget_db != before.budget_db:
         more = f"{after.budget_db - before.budget_db:.3g} dB more penalty, {SPARE_POWER}"
         yield "budget", f"Allow {more}: set budget_db to {after.budget_db:g}."
+    for name, kind in after.equipment.items():
+        if kind.stray_light_db != before.equipment[name].stray_light_db:
+            edit = _equipment_edit(name, "stray_light_db", kind.stray_light_db)
+            yield (
+                "stray_light",
+                f"Measure the stray light of equipment {name}, and if it is this low: {edit}.",
+            )
+    if before.weather and after.weather:
+        for key, figure in after.weather:
+            if figure != getattr(before.weather, key):
+                yield "weather", f"Accept outages in worse weather: under weather, set {key} to {figure:g}."
+    if after.headroom_m != before.headroom_m:
+        edit = f"set headroom_m to {after.headroom_m:g}"
+        yield "headroom", f"Accept less headroom, if nobody can walk under the beams: {edit}."
+    if after.allow_crossing != before.allow_crossing:
+        yield "crossing", "Let links cross: set allow_crossing to true."
     kept = {link.name: link for link in after.links}
     for index, link in enumerate(before.links):
         if link.name in kept and kept[link.name] != link:
@@ -70,8 +87,13 @@ def _channel_edits(before: Problem, after: Problem) -> Iterator[Edit]:
             yield "channel", f"Add a channel: {edit}."
     for name, kind in after.equipment.items():
         if kind.channels != before.equipment[name].channels:
-            edit = f"set its channels to {yaml_text(kind.channels)}"
+            edit = _equipment_edit(name, "channels", kind.channels)
             yield "channel", f"Let equipment {name} use more channels: {edit}."
+
+
+def _equipment_edit(name: str, key: str, value: object) -> str:
+    shipped = f" (a terminal that is only named is first written as {{like: {name}}})"
+    return f"set its {key} to {yaml_text(value)}{shipped * (name in shipped_terminals())}"
 
 
 def _removal(problem: Problem, links: list[int]) -> str:

@@ -14,7 +14,7 @@ from optimiser.model.choices import channel_choices, end_equipment, with_links
 from optimiser.model.definition import Link
 from optimiser.model.fields.base import Position
 from optimiser.model.problem import Problem
-from optimiser.queries.explanation.relaxations import mounts
+from optimiser.queries.explanation.relaxations import mounts, rules
 from optimiser.queries.explanation.relaxations.channels import extra_channels
 from optimiser.queries.explanation.relaxations.relaxation import (
     MOST_SINGLES,
@@ -25,6 +25,7 @@ from optimiser.queries.explanation.relaxations.relaxation import (
     position,
     with_link_changes,
 )
+from optimiser.queries.explanation.relaxations.weather import milder_weather
 from optimiser.queries.mend import DEFAULT_MAX_MOVE_M, Move, mend
 from optimiser.queries.support.trials import part_of
 from optimiser.results.explanation import RemedyKind
@@ -204,6 +205,11 @@ RELAXATIONS: dict[RelaxationKind, Callable[[Problem, Sequence[str]], Iterator[Re
     "budget": _budget,
     "height": mounts.higher,
     "different_channels": _different_channels,
+    "crossing": rules.crossing_allowed,
+    "facing": rules.any_facing,
+    "headroom": rules.less_headroom,
+    "stray_light": rules.less_stray_light,
+    "weather": milder_weather,
     "several": _several,
     "drop": _drop,
 }

@@ -15,6 +15,7 @@ from optimiser.model.definition import Link
 from optimiser.model.places import Roof
 from optimiser.model.problem import Problem
 from optimiser.model.sites import Mount, Rail, Ring
+from optimiser.queries.explanation.ends import ends_of
 from optimiser.queries.explanation.relaxations.relaxation import (
     MOST_SINGLES,
     Relaxation,
@@ -39,10 +40,7 @@ _SiteChange = Callable[[Problem, Collection[str], float], Problem]
 def free_sites(problem: Problem, names: Sequence[str]) -> list[str]:
     """The sites on which these links have a terminal that may move, the busiest first."""
     sites = dict.fromkeys(
-        site
-        for link in newest_first(problem, names)
-        for site, pin in ((link.from_, link.from_position), (link.to, link.to_position))
-        if site and (pin is None or link.movable)
+        site for link in newest_first(problem, names) for site, pin in ends_of(link) if site and pin is None
     )
     terminals = Counter(site for link in problem.links for site in (link.from_, link.to))
     return sorted(sites, key=lambda site: -terminals[site])
