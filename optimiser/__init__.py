@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from optimiser.output.figures.files import figure
     from optimiser.output.report.page import report
     from optimiser.queries.capacity import Capacity, capacity
+    from optimiser.queries.link_range import LinkRange, link_range
     from optimiser.queries.mend import Mend, mend
     from optimiser.queries.separation import Separation, separation
     from optimiser.queries.solve import solve
@@ -42,6 +43,7 @@ _HOMES = {
     "Fault": "errors",
     "InputError": "errors",
     "Interferer": "results.verdict",
+    "LinkRange": "queries.link_range",
     "Mend": "queries.mend",
     "Objective": "model.plan",
     "Placement": "model.plan",
@@ -63,6 +65,7 @@ _HOMES = {
     "conflict_graph": "conflicts.graph",
     "export": "output.export.formats",
     "figure": "output.figures.files",
+    "link_range": "queries.link_range",
     "load": "readers.problem",
     "load_plan": "readers.plan",
     "mend": "queries.mend",
@@ -83,6 +86,7 @@ __all__ = [
     "Fault",
     "InputError",
     "Interferer",
+    "LinkRange",
     "Mend",
     "Objective",
     "Placement",
@@ -104,6 +108,7 @@ __all__ = [
     "conflict_graph",
     "export",
     "figure",
+    "link_range",
     "load",
     "load_plan",
     "mend",

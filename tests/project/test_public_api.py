@@ -26,6 +26,9 @@ FUNCTIONS = {
     "capacity": "problem * from_site=None to_site=None equipment=None duplex=True attenuation_db=None"
     " time_limit=30.0 seed=0 workers=None",
     "tradeoff": "problem * objective='separation' max_channels=None time_limit=30.0 seed=0 workers=None",
+    "link_range": "problem=None * equipment=None to_equipment=None datasheet=None channel=None duplex=True"
+    " visibility_m=None attenuation_db_per_km=None attenuation_db=None availability_percent=None cn2=None"
+    " budget_db=None mounting_error_m=None practice=None",
     "sun": "problem plan=None * year=None",
     "report": "problem plan path",
     "export": "problem plan path",
@@ -60,6 +63,9 @@ ATTRIBUTES = {
     " to_dict",
     "Capacity": "status count upper_bound added problem plan warnings interrupted to_dict",
     "Tradeoff": "objective points problem warnings interrupted to_dict",
+    "LinkRange": "range_m channel direction sent_dbm spreading_db aim_loss_db system_loss_db received_dbm"
+    " sensitivity_dbm budget_db scintillation_db fade_margin_db attenuation_db availability_percent warnings"
+    " problem to_dict",
     "Sunlight": "year events to_dict",
     "SunEvent": "link direction start end to_dict",
     "Fault": "message cure file line key",
@@ -87,6 +93,9 @@ FLAGS = {
     "capacity": "--from --to --equipment --duplex --one-way --attenuation-db --output -o --time-limit"
     " --seed --workers --json",
     "tradeoff": "--objective --max-channels --plans --time-limit --seed --workers --json",
+    "range": "--equipment --to-equipment --channel --duplex --one-way --visibility-m --attenuation-db-per-km"
+    " --attenuation-db --availability-percent --cn2 --budget-db --mounting-error-m --practice --json"
+    " --sensitivity-dbm --fade-margin --system-loss-db",
     "sun": "--plan --year --json --all",
     "init": "--links --sites --buildings --terrain --terminal --equipment --weather --visibility-unit"
     " --rain-unit --where --availability-percent --visibility-m --output -o --force --time-limit --json",
