@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from optimiser.cli.commands import check, documents, questions, solve, spacing, starters, sun
+from optimiser.cli.commands import check, documents, init, questions, solve, spacing, starters, sun
 from optimiser.cli.common import ExitCode, print_text, run
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_FAULTS_SHOWN
@@ -17,6 +17,7 @@ from optimiser.version import __version__
 _HELP = "Plan free-space optical links that share rooftops, to ITU-T G.640."
 _EPILOG = """\b
 Examples:
+  fso-optimiser init --sites sites.csv --links links.csv --terminal koruza-pro
   fso-optimiser example rooftops
   fso-optimiser solve rooftops.yaml -o plan.json --report plan.html
   fso-optimiser check rooftops.yaml --plan plan.json
@@ -103,5 +104,5 @@ def _options(
     pass
 
 
-for commands in (solve, check, documents, spacing, questions, sun, starters):
+for commands in (init, solve, check, documents, spacing, questions, sun, starters):
     commands.register(app)

@@ -9,15 +9,20 @@ import numpy as np
 
 from optimiser.arrays import Floats, groups
 from optimiser.checker.judge import check, plan_of
+from optimiser.checker.sight_profile import PathProfile, path_profiles
+from optimiser.checker.sunlight import sun
 from optimiser.errors import Fault, InputError
 from optimiser.model.choices import beam_channels, end_equipment
 from optimiser.model.definition import Link
 from optimiser.model.fields.base import Position
+from optimiser.model.link_budgets import LinkBudgets
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
 from optimiser.output.mounting import Mounting, mountings
+from optimiser.physics.link_budget import BeamBudget
 from optimiser.results.result import Result
-from optimiser.results.verdict import Receiver, Verdict
+from optimiser.results.sunlight import Sunlight, sun_dates
+from optimiser.results.verdict import Direction, Receiver, Verdict
 
 # Pinned ends that name no site are shown together if they stand this close.
 _SAME_ROOF_M = 10.0
@@ -85,6 +90,37 @@ class CheckedPlan:
     def mountings(self) -> dict[str, list[Mounting]]:
         """The installer's measurements for each of `sites`' terminals."""
         return {site: mountings(self.problem, site, positions(ends)) for site, ends in self.sites.items()}
+
+    @cached_property
+    def profiles(self) -> dict[str, PathProfile]:
+        """What lies under each link's beam."""
+        starts = [near for near, _ in self.links.values()]
+        found = path_profiles(self.problem, positions(starts), far_positions(starts))
+        return dict(zip(self.links, found, strict=True))
+
+    @cached_property
+    def sunlight(self) -> Sunlight | None:
+        """This year's; None without an origin."""
+        return sun(self.problem, self.plan) if self.problem.origin else None
+
+    def sun_dates(self, terminal: Terminal) -> list[str]:
+        """The runs of days on which the sun shines into this terminal's receiver."""
+        receiver = terminal.receiver
+        return self._sun_dates.get((receiver.link, receiver.direction), []) if receiver else []
+
+    def beam_budget(self, terminal: Terminal) -> BeamBudget | None:
+        """The power budget of the beam that this terminal receives, if the equipment gives enough."""
+        if terminal.receiver is None:
+            return None
+        return self._budgets.beam(terminal.link, int(terminal.end == "from"), terminal.receiver.channel)
+
+    @cached_property
+    def _sun_dates(self) -> dict[tuple[str, Direction], list[str]]:
+        return sun_dates(self.sunlight) if self.sunlight else {}
+
+    @cached_property
+    def _budgets(self) -> LinkBudgets:
+        return LinkBudgets(self.problem)
 
     @cached_property
     def faults(self) -> dict[str, list[str]]:

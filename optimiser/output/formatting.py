@@ -3,11 +3,17 @@
 import codecs
 import math
 import re
+from typing import TYPE_CHECKING, Any, overload
 
 from optimiser.wording import thousandths_down, thousandths_up
 
+if TYPE_CHECKING:
+    from optimiser.results.verdict import Receiver
+
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
+BUDGET_COLUMNS = ("received_dbm", "fade_margin_db", "closes", "availability_percent", "outage_hours")
+CLOSES = {False: "no", None: "not assessed", True: "yes"}
 # The name of the error handler that spells out what an encoding lacks.
 SPELL_OUT = "optimiser.spell_out"
 _SPELLINGS = {
@@ -45,6 +51,32 @@ def rounded_down(margin_db: float) -> float | None:
 def rounded_up(penalty_db: float) -> float | None:
     """To three decimals; None for a closed eye."""
     return thousandths_up(penalty_db) if math.isfinite(penalty_db) else None
+
+
+@overload
+def floored(value: float, digits: int) -> float: ...
+@overload
+def floored(value: float | None, digits: int) -> float | None: ...
+def floored(value: float | None, digits: int) -> float | None:
+    """On the safe side for a margin, a clearance or an availability. None stands for not known."""
+    return None if value is None else math.floor(round(value * 10.0**digits, 6)) / 10.0**digits
+
+
+def rounded_budget(receiver: "Receiver | None") -> dict[str, Any]:
+    """A receiver's link budget as every table shows it. An end without a receiver has None throughout."""
+    from optimiser.physics.availability import HOURS_A_YEAR
+
+    if receiver is None:
+        return dict.fromkeys(BUDGET_COLUMNS)
+    percent = receiver.availability_percent
+    figures = (
+        floored(receiver.received_dbm, 2),
+        floored(receiver.fade_margin_db, 2),
+        CLOSES[receiver.closes],
+        floored(percent, 3),
+        None if percent is None else 0.0 - floored((percent / 100 - 1) * HOURS_A_YEAR, 1),
+    )
+    return dict(zip(BUDGET_COLUMNS, figures, strict=True))
 
 
 def decibels(value: float | None, *, unit: str = "", closed: str = "eye closed") -> str:

@@ -6,16 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count, product
 from string import ascii_uppercase
-from typing import Any
 
 import numpy as np
 
 from optimiser.arrays import Floats, norm
 from optimiser.geometry.room import SAME_PLACE_M
 from optimiser.model.choices import mount_points
-from optimiser.model.places import Roof
 from optimiser.model.problem import Problem
-from optimiser.model.scene import _town
+from optimiser.model.scene import roof_levels
 from optimiser.model.sites import Mount
 
 # A map's vertex this close to a straight wall is no corner that anyone could find.
@@ -159,13 +157,3 @@ def _from_nearer_corners(found: list[Mounting]) -> list[Mounting]:
         else each
         for each in found
     ]
-
-
-def roof_levels(problem: Problem, roof: Roof) -> list[tuple[Any, float]]:
-    """Each part of a roof: its footprint and its level."""
-    from optimiser.geometry.footprints import footprint
-
-    if roof.outline is not None:
-        return [(footprint(roof.outline), roof.z_m or 0.0)]
-    parts = _town(problem).parts[roof.building]
-    return [(footprint(part.outline, part.holes), part.ground_m + part.height_m) for part in parts]

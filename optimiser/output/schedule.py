@@ -5,13 +5,19 @@ from dataclasses import dataclass
 
 from optimiser.model.problem import Problem
 from optimiser.model.scene import aims, geographic_points
-from optimiser.output.checked_plan import CheckedPlan, far_positions, positions
-from optimiser.output.formatting import rounded_down
+from optimiser.output.checked_plan import CheckedPlan, Terminal, far_positions, positions
+from optimiser.output.formatting import rounded_budget, rounded_down
 
 _MOST_FAULTS = 5
 _UNITS = {"m": "m", "deg": "°", "nm": "nm", "db": "dB", "dbm": "dBm", "percent": "%"}
 # Planners read a bare "margin" as fade margin.
-_HEADINGS = {"margin_db": "Crosstalk margin (dB)", "corner": "From corner", "inset_m": "In from edge (m)"}
+_HEADINGS = {
+    "margin_db": "Crosstalk margin (dB)",
+    "corner": "From corner",
+    "inset_m": "In from edge (m)",
+    "outage_hours": "Out (h a year)",
+    "sun": "Sun in view",
+}
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,12 @@ class Entry:
     inset_m: float | None
     corner_east_m: float | None
     corner_north_m: float | None
+    received_dbm: float | None
+    fade_margin_db: float | None
+    closes: str | None
+    availability_percent: float | None
+    outage_hours: float | None
+    sun: str | None
 
 
 def schedule(checked: CheckedPlan) -> list[Entry]:
@@ -94,6 +106,8 @@ def schedule(checked: CheckedPlan) -> list[Entry]:
                 inset_m=_rounded(mounting.inset_m, 3),
                 corner_east_m=_rounded(edge.start.at[0], 3) if edge else None,
                 corner_north_m=_rounded(edge.start.at[1], 3) if edge else None,
+                **rounded_budget(receiver),
+                sun=_sun(checked, terminal),
             )
         )
     return entries
@@ -116,6 +130,11 @@ def status(checked: CheckedPlan, link: str) -> str:
     if checked.verdict.ok:
         return "ok"
     return "UNSAFE: this link fails" if link in checked.faults else "UNSAFE: another link fails"
+
+
+def _sun(checked: CheckedPlan, terminal: Terminal) -> str | None:
+    assessed = checked.sunlight and terminal.receiver
+    return ("; ".join(checked.sun_dates(terminal)) or "never") if assessed else None
 
 
 def _rounded(value: float | None, digits: int) -> float | None:

@@ -13,7 +13,7 @@ def saved(data, name="problem.json"):
 
 @pytest.mark.parametrize(("spacing_m", "code", "word"), [(1.7, 0, "PASS"), (1.6, 1, "FAIL")])
 def test_the_verdict_is_the_first_word_and_the_exit_code(cli, spacing_m, code, word):
-    run = cli("check", saved(parallel(2, spacing_m)))
+    run = cli("check", saved(parallel(2, spacing_m, practice="g640")))
     assert (run.exit_code, run.stdout[:4], run.stderr) == (code, word, "")
 
 
@@ -27,7 +27,7 @@ def test_failures_come_first_with_the_terms_to_follow_by_hand(cli):
 
 
 def test_json_is_one_object_and_warnings_go_to_standard_error_once(cli):
-    data = parallel(2, 1.7, optics={"bandwidth_ghz": 1250})
+    data = parallel(2, 1.7, practice="g640", optics={"bandwidth_ghz": 1250})
     del data["links"][0]["attenuation_db"]
     run = cli("check", saved(data), "--json")
     found = json.loads(run.stdout)
@@ -48,7 +48,7 @@ def test_a_plan_needs_only_its_links(cli):
 def test_a_large_result_opens_with_a_summary_and_does_not_flood_the_console(cli):
     problem = saved(parallel(150, 1.7))
     lines = cli("check", problem).stdout.splitlines()
-    assert lines[0] == "FAIL: 296 of 300 receivers over budget."
+    assert lines[0] == "FAIL: 296 of 300 receivers over budget. Link budget not assessed."
     assert len(lines) < 130
     assert cli("check", problem, "--all").stdout.count("  FAIL\n") == 296
 

@@ -2,7 +2,7 @@
 
 from optimiser.model.plan import Placement, Plan
 from optimiser.readers.problem import load
-from tests.builders import corridor, pinned_link, problem_data
+from tests.builders import STANDARD, corridor, pinned_link, problem_data
 
 AWKWARD = ("</script><b>", "=1+1", "[red]", "屋上-é")
 TOKYO = {"lat": 35.5, "lon": 139.7}
@@ -33,3 +33,20 @@ def on_rails(names, *, spacing_m=2.1, sites=("west", "east"), **settings):
 def awkward():
     """A safe plan in which the links, the sites and the problem all have awkward names."""
     return on_rails(AWKWARD, sites=("<i>&'$x^$/", "@SUM(A1)"), name="</title><!--<script>", origin=TOKYO)
+
+
+def budgeted(**settings):
+    """Links of 400 m and 1,000 m, whose fade margins are 17.831 and 9.894 dB, and one without a sensitivity.
+
+    Kim's model loses 34 dB/km at 500 m of visibility, which only the first survives, and 170 at 100 m.
+    """
+    links = [
+        pinned_link("short", (0, 0, 20), (400, 0, 20), attenuation_db=12),
+        pinned_link("long", (0, 500, 20), (1000, 500, 20), attenuation_db=12),
+        pinned_link("bare", (0, 900, 20), (400, 900, 20), equipment="bare"),
+    ]
+    weather = {"records": [[20_000, 0, 90], [500, 0, 9], [100, 0, 1]]}
+    optics = {"aperture_m": 0.1, "sensitivity_dbm": -36}
+    data = problem_data(links, optics=optics, weather=weather, practice="g640", **settings)
+    data["equipment"]["bare"] = STANDARD
+    return load(data)

@@ -7,7 +7,7 @@ import pytest
 from optimiser.output.report.page import report
 from optimiser.readers.problem import load
 from tests.builders import parallel, pinned_link, problem_data
-from tests.output.cases import AWKWARD, awkward, example_3
+from tests.output.cases import AWKWARD, awkward, budgeted, example_3
 
 QUIET = [
     "--disable-gpu",
@@ -148,3 +148,16 @@ def test_the_terms_of_step_4_add_up_under_field_and_follow_unlike_ends(opened):
     assert sum(terms) == pytest.approx(figure(page.locator(".steps strong").last.inner_text()), abs=0.03)
     steps = page.inner_text(".steps")
     assert "Stray light" in steps and "bandwidth is 10 GHz" in steps and "ratio of 8.2 dB" in steps
+
+
+def test_a_links_budget_adds_up_line_by_line(opened):
+    page = opened(budgeted())
+    assert listed(page, "#link-table") == ["long", "short", "bare"]
+    card = page.locator("#link-cards .card", has_text="short")
+    *figures, closes, percent, hours = card.locator(".budget td:nth-child(2)").all_text_contents()
+    db = [float(text.replace("−", "-")) for text in figures]
+    assert (sum(db[:4]), db[4]) == pytest.approx((-17.669, -17.669), abs=0.015)
+    assert (db[4] - db[5] + db[6] + db[7], db[8], db[9]) == pytest.approx((17.831, 17.831, 12), abs=0.015)
+    assert (closes, percent, hours) == ("yes", "99.000", "87.7")
+    assert "Not assessed" in page.locator("#link-cards .card", has_text="bare").inner_text()
+    assert page.locator("#link-cards .drawing, #availability-view .drawing").count() == 4

@@ -59,7 +59,7 @@ def export(
     plan: PlanOption = None,
     practice: PracticeOption = None,
 ) -> None:
-    """Write a plan for installers, for maps or for the next expansion.
+    """Write a plan for installers, maps or the next expansion.
 
     A plan that fails its check is written marked UNSAFE, and the exit code is 1.
 
@@ -84,14 +84,17 @@ def figure(
     plan: PlanOption = None,
     practice: PracticeOption = None,
     kind: Annotated[
-        str, typer.Option("--kind", metavar="KIND", help="corridor, site, map, conflicts or margins.")
+        str,
+        typer.Option(
+            "--kind", metavar="KIND", help="corridor, site, profile, map, conflicts, margins or availability."
+        ),
     ] = "corridor",
     site: Annotated[
         str | None, typer.Option("--site", metavar="NAME", help="The site to draw; by default the busiest.")
     ] = None,
     link: Annotated[
         str | None,
-        typer.Option("--link", metavar="NAME", help="Draw this link's corridor; by default the busiest."),
+        typer.Option("--link", metavar="NAME", help="The link whose corridor or profile to draw."),
     ] = None,
 ) -> None:
     """Draw one of the report's figures as PNG or SVG.

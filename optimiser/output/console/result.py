@@ -9,6 +9,7 @@ from optimiser.output.console.streams import plain, show_table
 from optimiser.output.console.verdict import (
     MOST_ROWS,
     show_heading,
+    show_link_budgets,
     show_omitted,
     show_receivers,
     tightest_first,
@@ -48,6 +49,7 @@ def show_result(console: Console, result: Result, *, everything: bool = False) -
     receivers = tightest_first(result.receivers)[: None if everything else _MOST_RECEIVERS]
     show_receivers(console, receivers)
     show_omitted(console, len(result.receivers) - len(receivers), "receiver")
+    show_link_budgets(console, result.receivers, None if everything else _MOST_RECEIVERS)
 
 
 def _show_changes(console: Console, changes: Sequence[Change], most: int | None) -> None:

@@ -6,10 +6,13 @@ from collections.abc import Sequence
 from rich.console import Console
 
 from optimiser.output.console.streams import plain, show_table
+from optimiser.output.formatting import rounded_budget
 from optimiser.results.verdict import Receiver, Verdict
 from optimiser.wording import counted, thousandths_down
 
 MOST_ROWS = 20
+_MOST_INTERFERERS = 3
+_BUDGET_FORMATS = (".2f", ".2f", "", ".3f", ".1f")
 
 
 def show_verdict(console: Console, verdict: Verdict, *, everything: bool = False) -> None:
@@ -28,7 +31,8 @@ def show_verdict(console: Console, verdict: Verdict, *, everything: bool = False
     receivers = tightest_first(verdict.receivers)[:most]
     show_receivers(console, receivers)
     show_omitted(console, len(verdict.receivers) - len(receivers), "receiver")
-    _show_interferers(console, receivers, most_each=None if everything else 3)
+    show_link_budgets(console, verdict.receivers, most)
+    _show_interferers(console, receivers, most_each=None if everything else _MOST_INTERFERERS)
 
 
 def tightest_first(receivers: Sequence[Receiver]) -> list[Receiver]:
@@ -52,7 +56,7 @@ def show_receivers(console: Console, receivers: Sequence[Receiver]) -> None:
     """Print each receiver's penalties against its budget."""
     if not receivers:
         return
-    show_heading(console, "Receivers, tightest first (penalties in dB)")
+    show_heading(console, "Receivers, tightest first (crosstalk penalties in dB)")
     rows = [
         (
             receiver.link,
@@ -69,6 +73,42 @@ def show_receivers(console: Console, receivers: Sequence[Receiver]) -> None:
     header = ("link", "direction", "channel", "budget", "worst pair", "total", "crosstalk margin", "")
     styles = ["" if receiver.ok else "red" for receiver in receivers]
     show_table(console, header, rows, align="<<<>>>><", styles=styles)
+
+
+def show_link_budgets(console: Console, receivers: Sequence[Receiver], most: int | None) -> None:
+    """Print the weakest beams' power. Nothing if none was assessed, which the summary says."""
+    if all(receiver.closes is None for receiver in receivers):
+        return
+    weakest = sorted(
+        receivers,
+        key=lambda r: (
+            (False, True, None).index(r.closes),
+            r.availability_percent or 0,
+            r.fade_margin_db or 0,
+        ),
+    )[:most]
+    timed = any(receiver.availability_percent is not None for receiver in receivers)
+    header = ["link", "direction", "length (m)", "received (dBm)", "fade margin (dB)", "closes"]
+    header += ["available (%)", "out (h a year)"] if timed else []
+    rows = [
+        (
+            receiver.link,
+            receiver.direction,
+            f"{receiver.length_m:.1f}",
+            *map(_budget_cell, rounded_budget(receiver).values(), _BUDGET_FORMATS),
+        )[: len(header)]
+        for receiver in weakest
+    ]
+    show_heading(console, "Link budgets, weakest first")
+    styles = ["red" if receiver.closes is False else "" for receiver in weakest]
+    show_table(console, header, rows, align="<<>>><>>"[: len(header)], styles=styles)
+    show_omitted(console, len(receivers) - len(weakest), "receiver")
+    if not timed:
+        console.print("Availability is not assessed: that needs weather records.", style="dim")
+
+
+def _budget_cell(figure: float | str | None, form: str) -> str:
+    return "-" if figure is None else format(figure, form)
 
 
 def _show_interferers(console: Console, receivers: Sequence[Receiver], most_each: int | None) -> None:

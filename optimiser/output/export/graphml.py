@@ -18,12 +18,14 @@ def as_graphml(checked: CheckedPlan) -> bytes:
 
     graph = nx.Graph(name=printable(checked.marked_title), verdict=checked.verdict_words)
     for link, (near, far) in checked.links.items():
+        margins_db = [end.receiver.fade_margin_db for end in (near, far) if end.receiver]
         facts = {
             "label": link,
             "from_site": near.site,
             "to_site": far.site,
             "forward_channel": near.sends,
             "reverse_channel": far.sends,
+            "fade_margin_db": min((each for each in margins_db if each is not None), default=None),
             "status": status(checked, link),
         }
         graph.add_node(printable(link), **_writable(facts))

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from optimiser.output.checked_plan import CheckedPlan
 from optimiser.output.figures import colours as palette
 from optimiser.output.figures.canvas import Canvas
-from optimiser.output.formatting import printable
+from optimiser.output.formatting import BUDGET_COLUMNS, CLOSES, printable
 from optimiser.output.schedule import Entry, heading, schedule
 
 _LINK_FIELDS = ("link", "status", "length_m", "faults")
@@ -42,10 +42,18 @@ def _features(checked: CheckedPlan) -> Iterator[_Feature]:
                 "forward_channel": near.transmit_channel,
                 "reverse_channel": far.transmit_channel,
                 "margin_db": None if None in margins else min(margins),
+                **{name: getattr(_weaker(near, far), name) for name in BUDGET_COLUMNS},
             },
         )
     for entry in entries.values():
         yield _Feature([_place(entry)], {"kind": "terminal", **vars(entry)})
+
+
+def _weaker(*ends: Entry) -> Entry:
+    """The receiving end that speaks for the link. It closes only if both directions are known to."""
+    order = list(CLOSES.values())
+    receiving = (end for end in ends if end.closes)
+    return min(receiving, key=lambda end: (order.index(end.closes or ""), end.fade_margin_db or 0))
 
 
 def _place(entry: Entry) -> list[Any]:
@@ -97,9 +105,11 @@ def as_kml(checked: CheckedPlan) -> bytes:
 
 
 def _heights_are_from_the_ground(checked: CheckedPlan) -> bool:
-    """A problem does not name its datum. It is the ground if all buildings stand at 0, with terminals."""
+    """Unless an input says, the datum is the ground if all buildings stand at 0, with terminals on them."""
     problem = checked.problem
-    if not problem.buildings or any(building.ground_m for building in problem.buildings):
+    if problem._provenance.datum:
+        return problem._provenance.datum == "ground"
+    if problem.terrain or not problem.buildings or any(building.ground_m for building in problem.buildings):
         return False
     mounts = (mount for site in problem.sites.values() for mount in site.mounts)
     if any(mount.roof and mount.roof.building for mount in mounts):

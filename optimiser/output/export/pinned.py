@@ -27,7 +27,7 @@ _Writer.add_representer(str, _text)
 
 
 def as_pinned_yaml(checked: CheckedPlan) -> str:
-    """One file that names no other, so that it loads from any folder."""
+    """It names no file but its rasters, and those by full paths, so that it loads from any folder."""
     placed = {placement.name: placement for placement in checked.plan.links}
     links = tuple(
         link.model_copy(
@@ -41,9 +41,9 @@ def as_pinned_yaml(checked: CheckedPlan) -> str:
         for link in checked.problem.links
     )
     data = checked.problem.replace(links=links).to_dict()
-    # People add to the links, so the long list of buildings goes after them.
-    if "buildings" in data:
-        data["buildings"] = data.pop("buildings")
+    # People add to the links, so the long lists of buildings and weather records go after them.
+    for key in filter(data.__contains__, ("weather", "buildings")):
+        data[key] = data.pop(key)
     header = (
         f"# As exported: {checked.verdict_words}.\n"
         "# Every link is pinned. Add new links without pins. To let a link change, give it `movable: true`.\n"

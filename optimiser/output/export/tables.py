@@ -16,12 +16,14 @@ _COLUMNS = [column.name for column in fields(Entry)]
 # What is needed on the roof, in the order of the work: place, aim, tune.
 _SITE_COLUMNS = (
     *("link", "end", "equipment", "mount", "edge", "corner", "along_m", "inset_m", "height_m"),
-    *("far_site", "azimuth_deg", "elevation_deg", "transmit_nm", "receive_nm", "margin_db", "status"),
+    *("far_site", "azimuth_deg", "elevation_deg", "transmit_nm", "receive_nm", "status"),
+    *("margin_db", "received_dbm", "fade_margin_db", "sun"),
     *("east_m", "north_m", "up_m", "lat", "lon"),
 )
 # With more tabs than this, the filter on the schedule is the quicker way to a site.
 _MOST_SITE_SHEETS = 100
 _MOST_TITLE_LETTERS = 31
+_WIDEST_COLUMN = 40
 _RED = "C44900"
 _NOTES = (
     ("Mount", "Its kind, and its number in the site's list of mounts."),
@@ -38,6 +40,16 @@ _NOTES = (
         "Crosstalk margin",
         "The receiver's budget less its penalty. Empty without one, or if its eye is closed.",
     ),
+    (
+        "Received",
+        "The least power to expect in clear air, with both ends mis-aimed by their pointing errors.",
+    ),
+    ("Fade margin", "What is left for the weather. A link closes if that covers the design weather."),
+    (
+        "Availability",
+        "The share of the weather records that the link survives, and the hours that it is out.",
+    ),
+    ("Sun in view", "When it blinds this receiver, to within a day from year to year. Needs an origin."),
     ("Laser safety", "Not assessed. See IEC 60825-12."),
 )
 
@@ -87,6 +99,7 @@ def _write_summary(sheet: Any, checked: CheckedPlan) -> None:
     rows = [
         ("Plan", checked.title),
         ("Verdict", checked.verdict_words),
+        ("In short", checked.verdict.summary()),
         *(("Fault", violation.message) for violation in checked.verdict.violations),
         *(("Warning", warning) for warning in checked.verdict.warnings),
         *_NOTES,
@@ -132,12 +145,14 @@ def _write_table(sheet: Any, top: int, columns: list[str], entries: list[Entry])
         cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E9ECEF")
         cell.alignment = Alignment(wrap_text=True, vertical="top")
         words = [*headings[index].split(), *(str(row[index]) for row in rows)]
-        sheet.column_dimensions[cell.column_letter].width = min(max(map(len, words)) + 4, 40)
+        sheet.column_dimensions[cell.column_letter].width = min(max(map(len, words)) + 4, _WIDEST_COLUMN)
     sheet.row_dimensions[top].height = 48
     sheet.print_title_rows = f"{top}:{top}"
     failing = Font(color=_RED)
     for number, (entry, row) in enumerate(zip(entries, rows, strict=True), start=top + 1):
         for cell in _put(sheet, number, row):
+            if isinstance(cell.value, str) and len(cell.value) > _WIDEST_COLUMN:
+                cell.alignment = Alignment(wrap_text=True)
             if entry.faults:
                 cell.font = failing
 

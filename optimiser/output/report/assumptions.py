@@ -1,11 +1,12 @@
 """What a verdict rests on, in words."""
 
 from collections.abc import Iterator
+from pathlib import PurePath
 
 from optimiser.geometry.sightlines import HEADROOM_FROM_M
 from optimiser.model.mounts import facing
 from optimiser.model.problem import Problem
-from optimiser.wording import counted
+from optimiser.wording import counted, some_of
 
 _PRACTICES = {
     None: "Not stated, so G.640's ideal model gives the verdict, and field practice a second opinion.",
@@ -31,28 +32,59 @@ def assumptions(problem: Problem) -> dict[str, str]:
         if problem.aggregation == "cumulative"
         else "Judged one at a time, as in G.640. The total is shown, but may exceed the budget.",
         "Weather": " ".join(_weather(problem)),
+        "Link budget": " ".join(_link_budget(problem)),
         "Beams": f"{_BEAMS[problem.practice or 'g640']} Pointing errors are taken off both angles. "
         "Reflections are not modelled.",
         "Room": "Housings may not overlap or stand in another link's beam. This goes beyond G.640.",
         "Mounting error": f"Each terminal may stand up to {problem.mounting_error_m:g} m from its place."
         if problem.mounting_error_m
         else "None: each terminal stands exactly where the plan says.",
-        "Lines of sight": f"Checked against {counted(len({b.id for b in problem.buildings}), 'building')}, "
-        f"with {problem.clearance_m:g} m of clearance."
-        if problem.buildings
-        else "Not checked: the problem has no buildings.",
+        "Lines of sight": _lines_of_sight(problem),
         "Headroom": f"Over {HEADROOM_FROM_M:g} m from its ends, a beam passes {problem.headroom_m:g} m "
         "above every known roof, its own included."
         if problem.headroom_m
         else "None: a beam may cross a roof where people walk.",
         "Facing": _facing(problem),
         **({} if problem.allow_crossing else {"Crossing": "Links between the same two sites may not cross."}),
+        "The sun": "Its disc, with refraction, against half the acceptance angle plus the pointing error. "
+        "Clouds and what stands behind the far end are ignored."
+        if origin
+        else "Not assessed: the problem has no origin.",
         "Positions": f"Metres east and north of {origin.lat}°, {origin.lon}° (WGS 84). "
         "Azimuths are from true north."
         if origin
         else "Metres on the problem's own grid. Azimuths are from grid north.",
-        "Rounding": "Penalties are rounded up, and margins down.",
+        "Rounding": "Penalties and outages are rounded up; margins, clearances and availabilities down.",
     }
+
+
+def _lines_of_sight(problem: Problem) -> str:
+    known = [counted(len({each.id for each in problem.buildings}), "building")] if problem.buildings else []
+    known += [
+        f"the {layer.kind} in {some_of(PurePath(file).name for file in layer.file)}"
+        for layer in problem.terrain
+    ]
+    if not known:
+        return "Not checked: the problem has no buildings and no terrain."
+    hills = "The Earth's bulge counts." if problem.terrain else "Hills are not checked: there is no terrain."
+    return f"Checked against {some_of(known)}, with {problem.clearance_m:g} m of clearance. {hills}"
+
+
+def _link_budget(problem: Problem) -> Iterator[str]:
+    if not any(kind._has_link_budget for kind in problem.equipment.values()):
+        yield "Not assessed: no equipment gives a sensitivity or a fade margin."
+        return
+    yield (
+        "The least power, in G.640's Gaussian beam, with both ends mis-aimed. "
+        "ITU-R P.1814 spreads the power evenly, and so reads 3 dB lower for the same angle."
+    )
+    records, cn2 = (problem.weather.records, problem.weather.cn2) if problem.weather else (None, None)
+    yield f"Scintillation is for a Cn² of {cn2:g}." if cn2 else "Scintillation is not allowed for."
+    if records:
+        yield f"Availability is the share of {sum(count for *_, count in records):,.0f} weather records"
+        yield "whose loss, the larger of fog's (Kim) and rain's, is within the fade margin."
+    if records or cn2:
+        yield "The formulas for rain and scintillation are P.1814's as public code quotes them."
 
 
 def _facing(problem: Problem) -> str:
@@ -70,7 +102,12 @@ def _weather(problem: Problem) -> Iterator[str]:
     if others := len(problem.links) - len(own):
         weather = problem.weather
         if weather is None or not weather._has_design:
-            sky = "Clear sky only"
+            stated = any(kind._has_link_budget for kind in problem.equipment.values())
+            sky = (
+                "Any weather that its fade margin survives, or else clear sky,"
+                if stated
+                else "Clear sky only"
+            )
         elif weather.visibility_m is not None:
             sky = f"Fog down to {weather.visibility_m:g} m of visibility (Kim's model)"
         elif weather.availability_percent is not None:

@@ -15,6 +15,7 @@ from optimiser.output.files import ensure_writable, write_atomic
 from optimiser.output.formatting import decibels
 from optimiser.output.report.assumptions import assumptions
 from optimiser.output.report.datasheets import assumed_figures, datasheets
+from optimiser.output.report.links import budget_summary
 from optimiser.output.report.objectives import claims_hold, scores
 from optimiser.output.report.payload import payload
 from optimiser.output.report.practices import compared, opinions
@@ -25,7 +26,7 @@ from optimiser.results.verdict import Verdict
 from optimiser.version import __version__
 from optimiser.wording import counted
 
-_SCRIPTS = ("elements.js", "marks.js", "drawing.js", "working.js", "receivers.js", "page.js")
+_SCRIPTS = ("elements.js", "marks.js", "drawing.js", "working.js", "receivers.js", "links.js", "page.js")
 
 
 def report(problem: Problem, plan: Plan | Result | None, path: str | os.PathLike[str]) -> Verdict:
@@ -48,10 +49,12 @@ def _page(checked: CheckedPlan) -> str:
     used = {terminal.sends for terminal in checked.terminals}
     both = opinions(checked)
     other = next((opinion for opinion in both if not opinion.governs), None)
+    data = payload(checked, other)
     return environment.from_string(_asset("page.html")).render(
         checked=checked,
         verdict=checked.verdict,
-        data=payload(checked, other),
+        data=data,
+        budget_summary=budget_summary(data["links"]),
         opinions=both,
         comparison=list(compared(both)),
         other=other,

@@ -7,13 +7,16 @@ from typing import Any
 from optimiser.geometry.room import spread_m
 from optimiser.output.checked_plan import CheckedPlan, Terminal, positions
 from optimiser.output.figures.canvas import Canvas
+from optimiser.output.figures.kinds.availability import availability_drawing
 from optimiser.output.figures.kinds.conflicts import conflict_drawing
 from optimiser.output.figures.kinds.corridors import corridor_drawings, find_corridors
 from optimiser.output.figures.kinds.margins import margin_drawings
 from optimiser.output.figures.kinds.overview import map_drawing
+from optimiser.output.figures.kinds.profiles import profile_drawing
 from optimiser.output.figures.kinds.sites import site_drawings
 from optimiser.output.figures.shapes import Drawing, Label, Mark, Style
 from optimiser.output.formatting import rounded_down, rounded_up
+from optimiser.output.report.links import link_rows
 from optimiser.output.report.practices import Opinion
 from optimiser.output.schedule import in_working_order, schedule
 from optimiser.physics.spectrum import gap_ghz
@@ -21,13 +24,22 @@ from optimiser.results.verdict import Interferer, Receiver
 
 Data = dict[str, Any]
 
+# The steps of terrain that all profiles share (1.5 MB for each layer), and the least and most for one.
+_PROFILE_STEPS, _FEWEST_STEPS, _MOST_STEPS = 60_000, 40, 2_000
+# Columns of the schedule that the page does not show.
+_UNUSED = {"end", "status", "length_m", "transmit_channel", "receive_channel", "lat", "lon", "azimuth_from"}
+_UNUSED |= {"corner_east_m", "corner_north_m", "margin_db", "fade_margin_db", "closes", "outage_hours"}
+
 
 def payload(checked: CheckedPlan, other: Opinion | None) -> Data:
     """Plain data. A closed eye is None."""
     canvas, packer = Canvas(checked), _Packer()
     entries = defaultdict(list)
     for entry in in_working_order(schedule(checked)):
-        entries[entry.site].append({key: value for key, value in vars(entry).items() if value is not None})
+        facts = vars(entry).items()
+        entries[entry.site].append(
+            {key: value for key, value in facts if value is not None and key not in _UNUSED}
+        )
     sites = [
         {
             "name": site,
@@ -48,7 +60,16 @@ def payload(checked: CheckedPlan, other: Opinion | None) -> Data:
         for corridor in find_corridors(checked)
         if len(corridor.links) > 1
     ]
+    most_steps = max(_PROFILE_STEPS // len(checked.links), _FEWEST_STEPS)
+    links = [
+        {**row, "profile": packer.pack(profile_drawing(canvas, row["name"], min(most_steps, _MOST_STEPS)))[0]}
+        for row in link_rows(checked)
+    ]
+    availability = availability_drawing(canvas)
     return {
+        "links": links,
+        "availability": packer.pack(availability) if availability else [],
+        "sun_year": checked.sunlight and checked.sunlight.year,
         "cumulative": checked.problem.aggregation == "cumulative",
         "practice": checked.problem.practice or "g640",
         "other_practice": other and other.practice,

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from optimiser.checker.judge import check
+from optimiser.checker.judge import judge
 from optimiser.errors import InputError
 from optimiser.model.definition import Practice
 from optimiser.model.plan import Plan
@@ -44,7 +44,7 @@ def opinions(checked: CheckedPlan) -> list[Opinion]:
             problem = checked.problem.replace(practice=practice)
         except InputError:
             continue
-        found.append(Opinion(practice, problem, check(problem, Plan(checked.plan.links)), governs=False))
+        found.append(Opinion(practice, problem, judge(problem, Plan(checked.plan.links)), governs=False))
     return found
 
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from optimiser.arrays import Floats
 from optimiser.model.problem import Problem
+from optimiser.model.scene import roof_levels
 from optimiser.output.figures import colours as palette
 from optimiser.output.figures.labels import Labeller
 from optimiser.output.figures.shapes import Drawing, Mark
-from optimiser.output.mounting import Edge, Mounting, roof_levels
+from optimiser.output.mounting import Edge, Mounting
 
 
 def roof_marks(problem: Problem, site: str) -> list[Mark]:

@@ -4,7 +4,7 @@ const SHOWN_AT_ONCE = 3;
 const WORKINGS_IN_PRINT = 3;
 let chosen = null;
 
-const numberColumn = (key, title) => ({ key, title, class: "number", show: (t) => fixed(t[key], 3) });
+const numberColumn = (key, title, digits = 3) => ({ key, title, class: "number", show: (t) => fixed(t[key], digits) });
 const textColumn = (key, title) => ({ key, title, show: (t) => String(t[key] ?? "–") });
 const LINK_COLUMN = { title: "Link", class: "name", show: (t) => (t.faults ? make("span", { class: "fail" }, t.link) : t.link) };
 // In the order of the work. A column that no terminal has is left out.
@@ -26,6 +26,8 @@ const AIM_COLUMNS = [
   numberColumn("elevation_deg", "Elevation (°)"),
   { ...textColumn("transmit_nm", "Sends (nm)"), class: "number" },
   { ...textColumn("receive_nm", "Receives (nm)"), class: "number" },
+  numberColumn("received_dbm", "Expect at least (dBm)", 2),
+  { ...textColumn("sun", "Sun in view"), class: "wraps" },
 ];
 
 function terminalTables(terminals, ...leading) {
@@ -65,14 +67,14 @@ function corridorCard(corridor, options) {
     heading(corridor, counted(corridor.links.length, "link")), panels(corridor.drawings, options));
 }
 
-// Shows a few items all at once, and many one at a time. Returns a function that turns to an item.
+// Shows a few items all at once, and many one at a time. Returns a function that turns to an item, and gives its node.
 function gallery(id, items, card, size) {
   const holder = byId(`${id}-cards`);
   if (items.length <= SHOWN_AT_ONCE) {
     holder.append(...items.map((item) => card(item)));
-    return () => {};
+    return (item) => holder.children[items.indexOf(item)];
   }
-  const options = items.map((item) => make("option", {}, `${item.name} (${size(item)})${item.fails ? ", fails" : ""}`));
+  const options = items.map((item) => make("option", {}, `${item.name} (${size(item)})${item.fails || item.faults ? ", fails" : ""}`));
   const menu = make("select", { id: `${id}-menu`, input: () => turn(menu.selectedIndex) });
   for (const option of options) menu.append(option);
   const turn = (index) => {
@@ -83,7 +85,10 @@ function gallery(id, items, card, size) {
   holder.before(make("div", { class: "controls screen" },
     make("label", {}, `One of ${counted(items.length, id)}`, menu), step("Previous", -1), step("Next", 1)));
   turn(0);
-  return (item) => item && turn(items.indexOf(item));
+  return (item) => {
+    if (item) turn(items.indexOf(item));
+    return holder.previousSibling;
+  };
 }
 
 const corridorOf = (link) => DATA.corridors.find((corridor) => corridor.links.includes(link));
@@ -106,6 +111,7 @@ function onChoose(receiver) {
   if (!receiver) return [];
   const corridor = corridorOf(receiver.link);
   turnToCorridor(corridor);
+  turnToLink(DATA.links.find((link) => link.name === receiver.link));
   turnToSite(siteCalled(receiver.site));
   return corridor ? [panels(corridor.drawings)] : [];
 }
@@ -118,6 +124,7 @@ function showWorking() {
 
 function drawOverviews(options = {}) {
   byId("map-view").replaceChildren(view(DATA.map, { width: options.room ?? screenRoom(), ...options }));
+  byId("availability-view").replaceChildren(panels(DATA.availability, options));
   byId("graph-view").replaceChildren(
     DATA.graph.shapes.length ? panels([DATA.graph], options) : make("p", { class: "note" }, DATA.graph.caption));
 }
@@ -134,6 +141,8 @@ function fillForPrint() {
   const drawn = DATA.sites.filter((site) => site.terminals.length > 1 || site.fails || DATA.sites.length <= 50);
   const listed = DATA.sites.filter((site) => !drawn.includes(site)).flatMap((site) => site.terminals);
   const fill = (id, nodes) => nodes.forEach((node) => byId(id).append(node));
+  const informative = (link) => link.faults || hasSun(link) || "clearance_m" in link || "fade_margin_db" in link;
+  fill("link-print", DATA.links.filter(informative).map((link) => linkCard(link, plain)));
   fill("corridor-print", DATA.corridors.map((corridor) => corridorCard(corridor, plain)));
   fill("site-print", drawn.map((site) => siteCard(site, plain)));
   if (listed.length) {
@@ -144,7 +153,7 @@ function fillForPrint() {
 }
 
 function clearAfterPrint() {
-  for (const id of ["corridor-print", "site-print", "receiver-print"]) byId(id).replaceChildren();
+  for (const id of ["link-print", "corridor-print", "site-print", "receiver-print"]) byId(id).replaceChildren();
   byId("margin-view").replaceChildren(panels(DATA.margins));
   drawOverviews();
 }
@@ -153,6 +162,9 @@ for (const legend of document.querySelectorAll(".legend")) {
   legend.append(...DATA.legend.map(([name, style]) => make("li", {}, swatch(DATA.styles[style]), name)));
 }
 const turnToCorridor = gallery("corridor", DATA.corridors, corridorCard, (corridor) => counted(corridor.links.length, "link"));
+const turnToLink = gallery("link", DATA.links, linkCard, (link) => `${Math.round(link.length_m)} m`);
+const linkButton = (link) => make("button", { type: "button", class: "link", click: () => turnToLink(link).scrollIntoView() }, link.name);
+byId("link-table").append(table([{ ...LINK_COLUMNS[0], show: linkButton }, ...LINK_COLUMNS.slice(1)], DATA.links));
 const turnToSite = gallery("site", DATA.sites, siteCard, (site) => counted(site.terminals.length, "terminal"));
 const receivers = new ReceiverTable(onChoose);
 clearAfterPrint();
