@@ -8,7 +8,17 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from optimiser.cli.commands import check, documents, init, questions, solve, spacing, starters, sun
+from optimiser.cli.commands import (
+    check,
+    documents,
+    init,
+    link_range,
+    questions,
+    solve,
+    spacing,
+    starters,
+    sun,
+)
 from optimiser.cli.common import ExitCode, print_text, run
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_FAULTS_SHOWN
@@ -104,5 +114,5 @@ def _options(
     pass
 
 
-for commands in (init, solve, check, documents, spacing, questions, sun, starters):
+for commands in (init, solve, check, documents, spacing, link_range, questions, sun, starters):
     commands.register(app)
