@@ -1,6 +1,7 @@
 """Plain data on its way from a file to the model, remembering where each value was written."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,8 @@ class Document:
     folder: Path = field(default_factory=Path)
     places: dict[KeyPath, Place] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
+    # The paths that were left as written, for a fault that is already among `faults`.
+    unresolved: set[KeyPath] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
     # Every file read for this document, so that no output overwrites one.
     sources: list[Path] = field(default_factory=list)
@@ -53,6 +56,15 @@ class Document:
     def reject(self, path: KeyPath, message: str, cure: str = "") -> None:
         """Note a fault and read on, so that the user sees all of them at once."""
         self.faults.append(self.locate(path, message, cure))
+
+    @contextmanager
+    def attempt(self, *paths: KeyPath) -> Iterator[None]:
+        """Note a step's faults, which leave these paths unresolved, and go on to the next file."""
+        try:
+            yield
+        except InputError as error:
+            self.faults += error.faults
+            self.unresolved.update(paths)
 
     def reject_repeat(self, path: KeyPath, first_line: int | None, line: int | None) -> None:
         """Note a key that its mapping already holds."""

@@ -1,15 +1,17 @@
 """What a problem file may hold in place of the model's own values: files, grids and map positions."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
 from pydantic import AliasChoices, BeforeValidator, Field
 
-from optimiser.model.fields.base import Coordinate, Corner, Frozen, Name, Outline, Positive
-from optimiser.model.fields.faults import refusal
+from optimiser.model.fields.base import Coordinate, Corner, Frozen, Name, NonNegative, Outline, Positive
+from optimiser.model.fields.faults import KeyFault, refusal
 from optimiser.model.fields.values import one_of
 from optimiser.readers.quantities import Axis, degrees
 
 _Unit = Literal["m", "ft"]
+_Third = Literal["roof", "height", "ground", "ignore"]
 _Decimal = Literal["point", "comma"]
 _GridName = Literal["cwdm", "dwdm"]
 
@@ -32,15 +34,24 @@ class LatLon(Frozen):
 
 
 class LatLonAlt(LatLon):
-    """A position on WGS 84, with its height over the problem's datum."""
+    """A position on WGS 84, with its height over the problem's datum or over the terrain."""
 
-    alt_m: Coordinate
+    alt_m: Coordinate | None = None
+    above_ground_m: NonNegative | None = None
+
+    def _faults(self) -> Iterator[KeyFault]:
+        if self.alt_m is None and self.above_ground_m is None:
+            yield KeyFault((), "the key 'alt_m' is missing", "Add it, or above_ground_m if there is terrain.")
+        else:
+            yield from self._exactly_one("alt_m", "above_ground_m")
 
 
 class MapFile(Frozen):
-    """Buildings from GeoJSON, KML or KMZ. `id`, `height`, `storeys` and `ground` name properties."""
+    """Buildings from a map. `id`, `height`, `storeys`, `ground` and `roof` name properties."""
 
     file: str = Field(min_length=1)
+    layer: Name | None = None
+    near_m: Positive | None = None
     id: Name | None = None
     height: Name | None = None
     height_unit: Annotated[_Unit, one_of(_Unit)] | None = None
@@ -50,6 +61,8 @@ class MapFile(Frozen):
     ground: Name | None = None
     ground_unit: Annotated[_Unit, one_of(_Unit)] | None = None
     ground_m: Coordinate | None = None
+    roof: Name | None = None
+    z: Annotated[_Third, one_of(_Third)] | None = None
     crs: Name | None = None
     encoding: Name | None = None
 
@@ -76,8 +89,11 @@ class SheetFile(Frozen):
 
 
 class TableFile(SheetFile):
-    """Sites or links from a table. `columns` gives a key's heading, and `defaults` fills blank cells."""
+    """Sites or links from a table or a map. `columns` gives a key's heading; `defaults` fills blank cells."""
 
+    layer: Name | None = None
+    crs: Name | None = None
+    height_unit: Annotated[_Unit, one_of(_Unit)] | None = None
     columns: dict[str, Name] = Field(default_factory=dict)
     ignore: tuple[Name, ...] = ()
     defaults: dict[str, Any] = Field(default_factory=dict)

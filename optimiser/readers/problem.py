@@ -16,7 +16,7 @@ from optimiser.readers.expand import expand
 from optimiser.readers.salvage import salvage
 from optimiser.readers.syntax.source import Source, collector_paused, open_document, top_level
 
-_MAY_BE_BLANK = ("buildings", "obstacles", "sites", "links", "different_channels")
+_MAY_BE_BLANK = ("buildings", "obstacles", "terrain", "sites", "links", "different_channels")
 
 
 @collector_paused()
@@ -27,11 +27,15 @@ def load(source: Source) -> Problem:
     if "equipment" not in data and "channels" not in data and ("status" in data or "receivers" in data):
         raise InputError(document.locate((), "this is a plan, not a problem", "Give the problem file here."))
     document.data = {key: value for key, value in data.items() if not _is_aside(key, value)}
-    unread = expand(document)
+    expand(document)
     try:
         problem = Problem.model_validate(document.data)
     except ValidationError as error:
-        raise document.error(_faults(document, error, unread)) from None
+        raise document.error(_faults(document, error, document.unresolved)) from None
+    if problem.terrain:
+        from optimiser.readers.terrain.placement import check_placement
+
+        check_placement(document, problem)
     if document.faults:
         raise document.error()
     likely = as_faults(input_warnings(problem), document.locate)

@@ -2,9 +2,11 @@
 
 import codecs
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
+from typing import IO
 
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_FILE_BYTES, MEGABYTE
@@ -23,15 +25,24 @@ _SAVE_AS_UTF8 = "Save the file as UTF-8."
 
 def read_bytes(path: str | PathLike[str], *, max_bytes: int = MAX_FILE_BYTES) -> bytes:
     """The whole file, unless it is unreadable or too large."""
+    with open_bytes(path) as file:
+        # A pipe has no size, so the read is capped as well.
+        if Path(path).stat().st_size <= max_bytes and len(content := file.read(max_bytes + 1)) <= max_bytes:
+            return content
+    message = f"the file is larger than the limit of {max_bytes // MEGABYTE} MB"
+    cure = "Check that it is the right file, or cut it down to the area being planned."
+    raise InputError(Fault(message, cure, str(path)))
+
+
+@contextmanager
+def open_bytes(path: str | PathLike[str]) -> Iterator[IO[bytes]]:
+    """The open file. A failure to open or read it is an InputError."""
     try:
         with Path(path).open("rb") as file:
-            if Path(path).stat().st_size <= max_bytes:
-                # A pipe has no size, so the read is capped as well.
-                content = file.read(max_bytes + 1)
-                if len(content) <= max_bytes:
-                    return content
-        message = f"the file is larger than the limit of {max_bytes // MEGABYTE} MB"
-        cure = "Check that it is the right file, or cut it down to the area being planned."
+            yield file
+        return
+    except InputError:
+        raise
     except FileNotFoundError:
         message, cure = "there is no such file", "Check the name and the folder."
     except IsADirectoryError:

@@ -12,6 +12,8 @@ from optimiser.readers.geo.offline import proj_offline
 _GOOD_SHIFT_M = 1.0
 # Grids are often used a little past the area that they were defined for.
 _PAST_AREA_DEG = 3.0
+# A map that straddles the 180th meridian may count on past it.
+_PAST_ANTIMERIDIAN_DEG = 5.0
 
 
 def is_local(name: str | None) -> bool:
@@ -91,3 +93,24 @@ class CoordinateSystem:
         width = east - west if east > west else east - west + 360
         across = (lon - west + _PAST_AREA_DEG) % 360 <= width + 2 * _PAST_AREA_DEG
         return bool(across and south - _PAST_AREA_DEG <= lat <= north + _PAST_AREA_DEG)
+
+
+def on_globe(x_y: Floats, system: CoordinateSystem | None, or_else: str = "") -> Floats:
+    """Rows of latitude and longitude. With no system, x and y are longitude and latitude already.
+
+    What is no place raises ValueError with the cause and the cure. `or_else` adds to a cure.
+    """
+    lat_lon = system.to_lat_lon(x_y) if system else x_y[:, ::-1].copy()
+    lat, lon = lat_lon.T
+    wrong = ~((np.abs(lat) <= 90) & (np.abs(lon) <= 180 + _PAST_ANTIMERIDIAN_DEG))
+    if wrong.any():
+        x, y = x_y[wrong][0].tolist()
+        if abs(x) <= 90 and abs(y) <= 180:
+            cure = "Latitude and longitude may be swapped: a map gives longitude first."
+        else:
+            cure = f"Set crs: to the file's coordinate system, such as EPSG:25833{or_else}."
+        raise ValueError(
+            f"[{x}, {y}] is not a place in {system.name if system else 'longitude and latitude'}", cure
+        )
+    lon -= 360 * np.sign(lon) * (np.abs(lon) > 180)
+    return lat_lon

@@ -1,7 +1,7 @@
 """Positions written as latitude and longitude, to east and north."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,6 +13,7 @@ from optimiser.errors import InputError
 from optimiser.geometry.globe import LatLon, geodesics, to_local
 from optimiser.readers import forms
 from optimiser.readers.document import Document, KeyPath
+from optimiser.readers.geo.ground import Standing, position_at
 from optimiser.readers.references import read_form
 
 # Routes to every value that may be geographic; "*" is each entry of a list or mapping.
@@ -47,11 +48,30 @@ class _Written:
 
 
 @dataclass
+class Pending:
+    """A position whose level is not known yet, and where the document holds it."""
+
+    holder: Any
+    path: KeyPath
+    standing: Standing
+
+    @property
+    def position(self) -> list[float]:
+        """East, north and up, once the document is in local metres."""
+        position: list[float] = self.holder[self.path[-1]]
+        return position
+
+
+@dataclass
 class Positions:
     """Every geographic position of a document, those that cannot be read, and the first local one."""
 
     geographic: list[_Written] = field(default_factory=list)
     unread: list[KeyPath] = field(default_factory=list)
+    # Those whose level must wait for the maps. Until then the document holds them at 0.
+    standing: list[Pending] = field(default_factory=list)
+    # Of the positions that have a level, in whatever form.
+    count: int = 0
     first_local: KeyPath | None = None
     # A local position so large that it is likely in a national grid or UTM.
     first_remote: KeyPath | None = None
@@ -79,9 +99,14 @@ def values_at(value: Any, route: list[str], path: KeyPath = ()) -> Iterator[tupl
 def find_positions(document: Document) -> Positions:
     """Read each geographic position, and reject those that are wrong."""
     found = Positions()
+    data = {**document.data, "buildings": _without_local(document.data.get("buildings"))}
     for route in (*_POSITIONS, *_CORNERS):
-        for holder, path in values_at(document.data, route.split()):
+        for holder, path in values_at(data, route.split()):
             value = holder[path[-1]]
+            found.count += route in _POSITIONS and value is not None
+            if isinstance(value, Standing):
+                found.standing.append(Pending(holder, path, value))
+                value = holder[path[-1]] = position_at(value.place, "datum", 0.0)
             if isinstance(value, dict):
                 try:
                     form = forms.LatLonAlt if route in _POSITIONS else forms.LatLon
@@ -90,17 +115,33 @@ def find_positions(document: Document) -> Positions:
                     document.faults += error.faults
                     found.unread.append(path)
                 else:
-                    up = [place.alt_m] if isinstance(place, forms.LatLonAlt) else []
+                    up = [place.alt_m or 0.0] if isinstance(place, forms.LatLonAlt) else []
+                    if (above_m := getattr(place, "above_ground_m", None)) is not None:
+                        found.standing.append(Pending(holder, path, Standing(value, "terrain", above_m)))
                     found.geographic.append(_Written(holder, path, (place.lat, place.lon), up))
             elif isinstance(value, list):
                 found.first_local = found.first_local or path
                 with suppress(TypeError, ValueError, OverflowError):
-                    if math.hypot(*map(float, value[:2])) > 10 * _FAR_M:
+                    if math.hypot(*map(float, value[:2])) > _FAR_M:
                         found.first_remote = found.first_remote or path
     return found
 
 
-def settle_origin(document: Document, positions: Positions, map_middle: LatLon | None) -> LatLon | None:
+def _without_local(buildings: Any) -> Any:
+    """The buildings by index, less those that are plainly in local metres, but for the first of them."""
+    if not isinstance(buildings, list):
+        return buildings
+
+    def is_local(building: Any) -> bool:
+        outline = building.get("outline") if type(building) is dict else None
+        return type(outline) is list and dict not in map(type, outline) and not building.get("holes")
+
+    return {index: building for index, building in enumerate(buildings) if not (index and is_local(building))}
+
+
+def settle_origin(
+    document: Document, positions: Positions, map_middle: Callable[[], LatLon | None] | None
+) -> LatLon | None:
     """The stated origin or, where all positions are geographic, one chosen and put in the document."""
     stated = document.data.get("origin")
     if stated is not None:
@@ -116,9 +157,12 @@ def settle_origin(document: Document, positions: Positions, map_middle: LatLon |
         cure = "Add origin: {lat: ..., lon: ...}, or give this as lat and lon too."
         raise InputError(document.locate(positions.first_local, message, cure))
     else:
-        origin = (
-            map_middle if map_middle and not positions.geographic else _first_typical(positions.lat_lon())
+        chosen = (
+            map_middle() if map_middle and not positions.geographic else _first_typical(positions.lat_lon())
         )
+        if chosen is None:
+            return None
+        origin = chosen
     document.data["origin"] = {"lat": origin[0], "lon": origin[1]}
     if not -60 < origin[0] < 72 and abs(origin[1]) < 72:
         path = positions.geographic[0].path if stated is None and positions.geographic else ("origin",)
@@ -137,8 +181,8 @@ def _first_typical(lat_lon: Floats) -> LatLon:
 def localise(document: Document, positions: Positions, origin: LatLon) -> None:
     """Replace each geographic position in the document by its local one."""
     if positions.first_remote:
-        cure = "East and north are metres from the origin, not coordinates in UTM or a national grid."
-        document.warn(positions.first_remote, "this position is over 1,000 km from the origin", cure)
+        cure = "East and north are metres from the origin. A table in UTM or a national grid needs its crs."
+        document.warn(positions.first_remote, "this position is over 100 km from the origin", cure)
     if not positions.geographic:
         return
     local = to_local(origin, positions.lat_lon()).round(6) + 0.0

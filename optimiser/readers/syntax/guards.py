@@ -13,7 +13,8 @@ def check_values(text: str, signs: tuple[str, ...], file: str, limit: int = MAX_
     """Count values by the signs that part them. That is instant, and parsing is not."""
     if len(text) > limit and sum(map(text.count, signs)) > limit:
         message = f"the file has more than the limit of {limit:,} values"
-        raise InputError(Fault(message, "Keep maps and tables in files of their own.", file))
+        cure = "Keep maps and tables in files of their own, and a large map in a GeoPackage."
+        raise InputError(Fault(message, cure, file))
 
 
 def nesting_fault(file: str, line: int | None = None) -> Fault:

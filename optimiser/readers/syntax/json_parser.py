@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from optimiser.errors import Fault, InputError
-from optimiser.limits import MAX_FAULTS_SHOWN, MAX_PLAN_VALUES
+from optimiser.limits import MAX_FAULTS_SHOWN, MAX_MAP_VALUES, MAX_NESTING, MAX_PLAN_VALUES, MAX_VALUES
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.syntax.guards import MOST_ENTRIES, check_values, entries_fault, nesting_fault, too_deep
 
@@ -19,8 +19,13 @@ _SPACE = re.compile(r"[ \t\n\r]*")
 _SKIMMER = json.JSONDecoder(object_pairs_hook=len, parse_float=len, parse_int=len)
 
 
-def parse_json(text: str, document: Document, only: Collection[str] | None = None) -> None:
-    """Fill the document's data. With `only`, other top-level keys are kept with no value."""
+def parse_json(
+    text: str, document: Document, only: Collection[str] | None = None, *, is_map: bool = False
+) -> None:
+    """Fill the document's data. With `only`, other top-level keys are kept with no value.
+
+    A map may hold more values than a problem. Its reader does not recurse, so its depth is not measured.
+    """
     # Holding each object keeps its id from being used again.
     repeats: dict[int, dict[str, Any]] = {}
 
@@ -39,7 +44,7 @@ def parse_json(text: str, document: Document, only: Collection[str] | None = Non
             check_values("".join(part for _, part in parts), _SIGNS, document.file)
             document.data = mapping([(key, decoder.decode(part)) for key, part in parts])
         else:
-            check_values(text, _SIGNS, document.file)
+            check_values(text, _SIGNS, document.file, MAX_MAP_VALUES if is_map else MAX_VALUES)
             document.data = decoder.decode(text)
     except json.JSONDecodeError as error:
         raise InputError(_syntax_fault(error, document.file)) from None
@@ -48,7 +53,7 @@ def parse_json(text: str, document: Document, only: Collection[str] | None = Non
     for key, most in MOST_ENTRIES.items() if isinstance(document.data, dict) else ():
         if isinstance(entries := document.data.get(key), list | dict) and len(entries) > most:
             raise InputError(entries_fault(key, document.file, index.line((key,))))
-    if too_deep(document.data):
+    if not is_map and too_deep(document.data):
         raise InputError(nesting_fault(document.file))
     document.find_line = index.line
     if repeats:
@@ -65,7 +70,7 @@ def _integer(digits: str) -> int | float:
 def _paths_to(value: Any, wanted: Collection[int], path: KeyPath) -> Iterator[KeyPath]:
     if id(value) in wanted:
         yield path
-    if isinstance(value, dict | list):
+    if isinstance(value, dict | list) and len(path) < MAX_NESTING:
         for step, item in value.items() if isinstance(value, dict) else enumerate(value):
             yield from _paths_to(item, wanted, (*path, step))
 

@@ -10,7 +10,7 @@ from optimiser.readers.forms import SheetFile
 from optimiser.readers.quantities import Mark, decimal_mark, degrees, length_m, number, split_unit, tidy
 from optimiser.readers.tables.sheets import Cell, Sheet, cell_text
 
-Kind = Literal["name", "flag", "lat", "lon", "db", "length", "lengths"]
+Kind = Literal["name", "flag", "lat", "lon", "db", "angle", "length", "lengths"]
 
 NO_VALUE = {"n/a", "na", "null", "none"}
 _BLANK = {"-", "--", "–", "—", *NO_VALUE}
@@ -46,7 +46,9 @@ def read_cell(cell: Cell, kind: Kind, notation: Notation, unit_m: float = 1.0) -
         # Names are broken over two lines of a cell, or pasted with no-break spaces.
         return re.sub(r"\s*[\n\t\xa0]\s*", " ", cell_text(cell)) or None
     if kind == "lat" or kind == "lon":
-        return None if _is_blank(cell) else degrees(cell, kind)
+        angle = None if _is_blank(cell) else degrees(cell, kind)
+        # A heading such as "Longitude (W)" has a unit of -1.
+        return -abs(angle) if angle and unit_m < 0 else angle
     if _is_blank(cell):
         return None
     if kind == "flag":
@@ -54,7 +56,9 @@ def read_cell(cell: Cell, kind: Kind, notation: Notation, unit_m: float = 1.0) -
             raise ValueError(f"{shown(cell)} is neither yes nor no", "Write yes or no.")
         return flag
     if isinstance(cell, float):
-        return cell if kind == "db" else cell * unit_m if kind == "length" else [cell * unit_m]
+        return [cell * unit_m] if kind == "lengths" else cell * unit_m
+    if kind == "angle":
+        return number(tidy(cell).removesuffix("°"), notation.mark)
     if kind == "db":
         digits, unit = split_unit(tidy(cell))
         return number(digits if unit == "db" else tidy(cell), notation.mark)

@@ -1,7 +1,8 @@
 """A table of sites or links as rows of values, each of which knows its cell."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from optimiser.errors import Fault, InputError
@@ -9,127 +10,134 @@ from optimiser.model.fields.faults import suggestion
 from optimiser.model.provenance import TableRow
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.forms import TableFile
-from optimiser.readers.references import find_file, read_form
+from optimiser.readers.geo.heights import is_feet, metres_per
 from optimiser.readers.tables.cells import NO_VALUE, Notation, notation_of, read_cell
 from optimiser.readers.tables.headers import (
     Column,
     Header,
     Heading,
+    KnownHeadings,
     choose_headings,
-    find_header,
     read_units,
     squeeze,
 )
-from optimiser.readers.tables.sheet_files import read_sheets
+from optimiser.readers.tables.other_columns import check_unread, join_hemispheres
 from optimiser.readers.tables.sheets import Line, Sheet, cell_text
-
-_HEIGHTS = ("alt", "altitude", "elevation", "elev", "z", "up")
-_COORDINATES = {
-    "lat": Column("lat", ("lat", "latitude")),
-    "lon": Column("lon", ("lon", "longitude", "long", "lng")),
-    "east_m": Column("length", ("east", "x")),
-    "north_m": Column("length", ("north", "y")),
-    "alt_m": Column("length", _HEIGHTS),
-}
+from optimiser.wording import some_quoted
 
 
-def position_columns(prefix: str = "", spellings: tuple[str, ...] = ("",)) -> dict[str, Column]:
-    """The columns of one position. Each spelling of the prefix may stand before a heading or after it."""
-    return {
-        prefix + key: Column(
-            column.kind,
-            tuple(
-                dict.fromkeys(
-                    joined
-                    for spelling in spellings
-                    for heading in column.headings
-                    for joined in (spelling + heading, heading + spelling)
-                )
-            ),
-        )
-        for key, column in _COORDINATES.items()
-    }
+@dataclass
+class Table:
+    """The rows that could be read, and the faults of the others."""
+
+    document: Document
+    form: TableFile
+    sheet: Sheet
+    headings: dict[str, Heading]
+    rows: list["Row"] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+
+    def for_each(self, use: Callable[["Row"], None]) -> None:
+        """Pass on each row. The faults of all of them are raised at once."""
+        for row in self.rows:
+            try:
+                use(row)
+            except InputError as error:
+                self.faults += error.faults
+        if self.faults:
+            raise InputError(*_without_echoes(self.faults))
+
+    def warn(self, message: str, cure: str) -> None:
+        """Warn of something in the table as a whole."""
+        self.document.warnings.append(str(Fault(message, cure, self.sheet.file)))
+
+    @cached_property
+    def _as_written(self) -> dict[str, tuple[str, float]]:
+        return {key: (heading.text, heading.unit_m) for key, heading in self.headings.items()}
 
 
 @dataclass
 class Row:
     """One row's values, over the table's defaults. `written` are the keys in its own cells."""
 
-    sheet: Sheet
+    table: Table
     number: int
-    headings: Mapping[str, Heading]
     values: dict[str, Any]
     written: set[str]
 
     def refusal(self, key: str, message: str, cure: str) -> InputError:
         """The error for a key's cell, or for the row if the table has no such column."""
-        return InputError(self.sheet.fault(self.number, self._heading(key), message, cure))
+        return InputError(self.table.sheet.fault(self.number, self.heading(key), message, cure))
 
     def need(self, key: str) -> Any:
         """A value that the row must have."""
         if key not in self.values:
-            cure = "Fill it in." if key in self.headings else f"Add a column called {key}."
+            cure = "Fill it in." if self.heading(key) else f"Add a column called {key}."
             raise self.refusal(key, f"{key} is missing", cure)
         return self.values[key]
 
-    def note(self, document: Document, path: KeyPath, key: str = "") -> None:
+    def note(self, path: KeyPath, key: str = "") -> None:
         """Tell the document that the value at `path` stands in this row, under the key's heading."""
-        document.places[path] = self.sheet.place(self.number, self._heading(key))
+        self.table.document.places[path] = self.table.sheet.place(self.number, self.heading(key))
 
-    def record(self, document: Document, path: KeyPath) -> None:
+    def record(self, path: KeyPath) -> None:
         """Tell the document that this row is the mount or the link at `path`."""
-        self.note(document, path)
-        headings = {key: (heading.text, heading.unit_m) for key, heading in self.headings.items()}
-        document.provenance.rows[path] = TableRow(self.sheet.file, self.number, headings, self.values)
+        self.note(path)
+        table = self.table
+        table.document.provenance.rows[path] = TableRow(
+            table.sheet.file, self.number, table._as_written, self.values
+        )
 
-    def position(self, prefix: str = "") -> Any:
-        """The position in these columns, as a problem file writes it, or None if they are blank."""
-        values = self.values
-        if f"{prefix}lat" in values or f"{prefix}lon" in values:
-            # Exports often give both kinds; latitude and longitude mean the same under any origin.
-            return {key: self.need(prefix + key) for key in ("lat", "lon", "alt_m")}
-        if f"{prefix}east_m" in values or f"{prefix}north_m" in values:
-            return [self.need(prefix + key) for key in ("east_m", "north_m", "alt_m")]
-        return None
-
-    def _heading(self, key: str) -> str:
-        return self.headings[key].text if key in self.headings else ""
+    def heading(self, key: str) -> str:
+        """A key's heading as written, or empty text if it has none."""
+        return self.table.headings[key].text if key in self.table.headings else ""
 
 
-def read_table(
-    document: Document, key: str, columns: Mapping[str, Column], add: Callable[[Row], None]
-) -> None:
-    """Pass `add` each row of the table that the document names under `key`. All faults are raised at once."""
-    form = read_form(document, (key,), document.data[key], TableFile)
+def read_rows(
+    document: Document,
+    form: TableFile,
+    header: Header,
+    lines: list[Line],
+    columns: Mapping[str, Column],
+    key: str,
+) -> Table:
+    """The lines under a header as a table. `key` is the part of the problem that names it."""
     defaults = _defaults(document, key, form, columns)
-    path = find_file(document, (key,), form.file)
-    header = find_header(read_sheets(document, path, form, key), columns, form, key)
-    if header is None:
-        cure = f"Head the columns {', '.join(list(columns)[:4])} and so on, or name yours under columns:."
-        raise InputError(Fault(f"no header row for {key} was found", cure, str(path)))
-    sheet, headings = header.sheet, choose_headings(document, header, columns, form)
-    lines = _body(document, header)
+    sheet, headings = header.sheet, choose_headings(header, columns, form)
     if lines and read_units(lines[0][1], headings, columns):
-        del lines[0]
+        lines = lines[1:]
+    sides = join_hemispheres(header, lines, headings, columns, form)
+    check_unread(document, header, lines, headings, columns, form, KnownHeadings(columns, form), sides)
+    table = Table(document, form, sheet, headings)
+    _share_unit(table, [name for name in headings if columns[name].is_height])
     _warn_of_placeholders(
-        document, sheet, lines, {key: headings[key] for key in headings if columns[key].kind != "name"}
+        document, sheet, lines, (headings[name] for name in headings if columns[name].kind != "name")
     )
     numeric = {heading.index for name, heading in headings.items() if columns[name].kind in ("db", "length")}
     notation = notation_of(sheet, form, (row[at] for _, row in lines for at in numeric if at < len(row)))
-    faults: list[Fault] = []
-    rows = []
     for line in lines:
         try:
             values = _values(header, line, headings, columns, notation)
-            rows.append(Row(sheet, line[0], headings, defaults | values, set(values)))
-            add(rows[-1])
+            table.rows.append(Row(table, line[0], defaults | values, set(values)))
         except InputError as error:
-            faults += error.faults
-    if faults:
-        raise InputError(*_without_echoes(faults))
-    _refuse_degrees_as_metres(rows)
+            table.faults += error.faults
     if not lines:
         raise InputError(Fault("the table has no rows under its header", f"Add the {key}.", sheet.file))
+    return table
+
+
+def _share_unit(table: Table, heights: list[str]) -> None:
+    """A height with no unit of its own is in the stated one, or else in feet if all the others are."""
+    headings = table.headings
+    bare = [key for key in heights if not headings[key].has_unit]
+    units_m = [headings[key].unit_m for key in heights if key not in bare]
+    unit_m = metres_per(table.form.height_unit)
+    if unit_m is None and bare and units_m and all(map(is_feet, units_m)):
+        unit_m = units_m[0]
+        message = f"{some_quoted(headings[key].text for key in bare)} is read in feet, like the other heights"
+        table.warn(message, "To say so, set height_unit: ft; if it is not, height_unit: m.")
+    if unit_m is not None:
+        headings |= {key: replace(headings[key], unit_m=unit_m, has_unit=True) for key in bare}
 
 
 def _defaults(document: Document, key: str, form: TableFile, columns: Mapping[str, Column]) -> dict[str, Any]:
@@ -152,7 +160,7 @@ def _defaults(document: Document, key: str, form: TableFile, columns: Mapping[st
     return {name: value for name, value in defaults.items() if value is not None}
 
 
-def _body(document: Document, header: Header) -> list[Line]:
+def lines_under(document: Document, header: Header) -> list[Line]:
     """The lines under the header, less its repeats, a row of rules, and notes at the foot."""
     (_, titles), *lines = header.sheet.lines[header.line :]
     lines = [
@@ -168,10 +176,10 @@ def _body(document: Document, header: Header) -> list[Line]:
 
 
 def _warn_of_placeholders(
-    document: Document, sheet: Sheet, lines: list[Line], headings: Mapping[str, Heading]
+    document: Document, sheet: Sheet, lines: list[Line], headings: Iterable[Heading]
 ) -> None:
     """N/A may mean "not known yet", and then the default that a blank gets may not be safe."""
-    for heading in headings.values():
+    for heading in headings:
         at = heading.index
         if rows := [row for row, cells in lines if at < len(cells) and str(cells[at]).casefold() in NO_VALUE]:
             message = f"{len(rows)} of the column's cells say that they have no value, and count as blank"
@@ -202,20 +210,6 @@ def _values(
     if faults:
         raise InputError(*faults)
     return values
-
-
-def _refuse_degrees_as_metres(rows: list[Row]) -> None:
-    """Mapping programs head longitude and latitude X and Y, which would put every site within a metre."""
-    for prefix in ("", "from_", "to_"):
-        east, north = f"{prefix}east_m", f"{prefix}north_m"
-        local = [row for row in rows if {east, north} <= row.written and f"{prefix}lat" not in row.values]
-        spans = [{row.values[key] for row in local} for key in (east, north)]
-        if all(
-            len(span) > 1 and max(span) - min(span) < 1 and 1 < max(map(abs, span)) <= 180 for span in spans
-        ):
-            cure = f"Head them {prefix}lon and {prefix}lat if they are degrees, or else {east} and {north}."
-            if squeeze(local[0].headings[east].text) != squeeze(east):
-                raise local[0].refusal(east, "these coordinates look like degrees, not metres", cure)
 
 
 def _without_echoes(faults: list[Fault]) -> list[Fault]:

@@ -1,6 +1,7 @@
 """Obstacles written in the problem file, as more buildings."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,12 +10,14 @@ from optimiser.model.fields.faults import key_text, suggestion
 from optimiser.model.places import Building
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.forms import Obstacle
+from optimiser.readers.geo.ground import GroundLevels, ground_under
 from optimiser.readers.references import read_form
 
 _CIRCLE_SIDES = 16
+_OFF_TERRAIN = "the terrain has no ground level here, so it stands at 0 m"
 
 
-def add_obstacles(document: Document, obstacles: Any) -> None:
+def add_obstacles(document: Document, obstacles: Any, terrain: GroundLevels | None = None) -> None:
     """Append the obstacles to the document's buildings."""
     if not isinstance(obstacles, list):
         cure = "Write each as - {id: ..., outline: ..., height_m: ...}."
@@ -34,9 +37,12 @@ def add_obstacles(document: Document, obstacles: Any) -> None:
             continue
         if obstacle.id in mapped:
             document.reject((*path, "id"), "a building has this id too", "Give the obstacle its own.")
-        if raised and obstacle.ground_m is None and obstacle.stands_on is None:
-            message = "the buildings have ground levels, but this obstacle has none, so it stands at 0 m"
-            document.warn(path, message, "Give it ground_m or stands_on.")
+        if obstacle.ground_m is None and obstacle.stands_on is None:
+            ground_m = _terrain_m(outline, terrain)
+            if math.isnan(ground_m) and (raised or terrain):
+                message = "the buildings have ground levels, but this obstacle has none, so it stands at 0 m"
+                document.warn(path, _OFF_TERRAIN if terrain else message, "Give it ground_m or stands_on.")
+            ground_m = 0.0 if math.isnan(ground_m) else ground_m
         document.places["buildings", len(buildings)] = replace(document.place(path), label=key_text(path))
         buildings.append(
             {"id": obstacle.id, "outline": outline, "height_m": obstacle.height_m, "ground_m": ground_m}
@@ -44,6 +50,28 @@ def add_obstacles(document: Document, obstacles: Any) -> None:
     if faults:
         raise InputError(*faults)
     document.data["buildings"] = buildings
+
+
+def ground_listed_buildings(document: Document, terrain: GroundLevels) -> None:
+    """Stand each building that the problem file lists without a ground level on the terrain."""
+    for index, building in enumerate(document.data["buildings"]):
+        if isinstance(building, dict) and building.get("ground_m") is None:
+            # A faulty building is left for the model to report.
+            with suppress(InputError):
+                ground_m = _terrain_m(read_form(document, (), building, Building).outline, terrain)
+                if math.isnan(ground_m):
+                    document.warn(("buildings", index), _OFF_TERRAIN, "Give it ground_m.")
+                else:
+                    building["ground_m"] = ground_m
+
+
+def _terrain_m(outline: Any, terrain: GroundLevels | None) -> float:
+    if terrain is None:
+        return math.nan
+    from optimiser.geometry.footprints import footprint
+
+    shape = footprint(outline)
+    return math.nan if shape.is_empty else ground_under([shape], terrain)[0]
 
 
 def _outline(document: Document, path: KeyPath, obstacle: Obstacle) -> list[list[float]]:

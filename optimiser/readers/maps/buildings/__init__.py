@@ -1,0 +1,1 @@
+"""Buildings from the features of a map, and the obstacles that it lacks."""

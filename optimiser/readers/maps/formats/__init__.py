@@ -1,0 +1,1 @@
+"""Map files of every format, as features."""

@@ -1,0 +1,1 @@
+"""Sites and links, from the rows of a table or the points and lines of a map."""
