@@ -68,10 +68,10 @@ class HeightGrid:
 
     def at(self, cells: Floats) -> Floats:
         """The height at each column and row. NaN off the grid."""
-        on = ((cells >= 0) & (cells < self.size)).all(axis=1)
-        column, row = cells[on].astype(np.int64).T
+        (column, row), (columns, rows) = cells.T, self.size
+        on = (column >= 0) & (column < columns) & (row >= 0) & (row < rows)
         heights_m = np.full(len(cells), np.nan)
-        heights_m[on] = self.heights_m[row, column]
+        heights_m[on] = self.heights_m[row[on].astype(np.int64), column[on].astype(np.int64)]
         return heights_m
 
     def around(self, cells: Floats, reach: float) -> Iterator[Floats]:
@@ -115,8 +115,9 @@ def within(start: Floats, step: Floats, low: ArrayLike, high: ArrayLike) -> tupl
     """The shares at which lines enter and leave boxes. One that misses leaves before it enters."""
     step = np.where(step == 0, 1e-30, step)
     first, second = np.subtract(low, start) / step, np.subtract(high, start) / step
-    enters, leaves = np.minimum(first, second), np.maximum(first, second)
-    return np.maximum(enters.max(axis=1), 0), np.minimum(leaves.min(axis=1), 1)
+    # By columns, which is several times quicker than along an axis of two.
+    enters, leaves = np.minimum(first, second).T, np.maximum(first, second).T
+    return np.maximum(np.maximum(*enters), 0), np.minimum(np.minimum(*leaves), 1)
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ class Raster:
                     "does not say where it lies", "Export it as a GeoTIFF, or add its .tfw file."
                 )
             self._to_cell = np.array((~raster.transform)[:6]).reshape(2, 3)
-            self._middle = raster.transform * (raster.width / 2, raster.height / 2)
+            self._middle = tuple(map(float, raster.xy(raster.height // 2, raster.width // 2)))
             self._system = self._coordinate_system(raster.crs)
             self._unit_m = self._height_unit_m(raster.units[0])
 
