@@ -19,6 +19,7 @@ from optimiser.model.fields.faults import KeyFaultError, as_faults
 from optimiser.model.fields.messages import key_faults_of
 from optimiser.model.provenance import Provenance
 from optimiser.model.scene import buildings_json
+from optimiser.model.validation.mapped_area import mapped_area_faults
 from optimiser.model.validation.references import Draft, broken_rules
 from optimiser.model.validation.warnings import input_warnings
 
@@ -34,6 +35,8 @@ class Problem(ProblemDefinition):
     @model_validator(mode="after")
     def _obey_rules(self, info: ValidationInfo) -> Self:
         if key_faults := tuple(broken_rules(Draft.whole(self), checked=info.context)):
+            raise KeyFaultError(*key_faults)
+        if key_faults := tuple(mapped_area_faults(self)):
             raise KeyFaultError(*key_faults)
         return self
 

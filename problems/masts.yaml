@@ -1,10 +1,10 @@
 # From a site list to a plan: the town's sites as bare points, each given a ring of mounts.
 #
-#   fso-optimiser solve town-masts.yaml -o plan.json --report plan.html
+#   fso-optimiser solve masts.yaml -o plan.json --report plan.html
 #
 # `fso-optimiser init` writes a problem like this one from your own files. All of these are made up.
 version: 1
-name: town masts
+name: masts
 practice: field
 
 equipment:
