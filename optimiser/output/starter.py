@@ -62,7 +62,7 @@ def drafts(inputs: Inputs) -> Iterator[ProblemText]:
         yield _draft(inputs, survey, {})
         return
     busiest = max(survey.links_at_points.values())
-    if busiest <= len(_MAST_HEIGHTS_M):
+    if busiest <= len(_MAST_HEIGHTS_M) and survey.points_table == "sites":
         yield _draft(inputs, survey, {"heights_m": _MAST_HEIGHTS_M})
     radius_m = max(_LEAST_RADIUS_M, math.ceil(2 * _RADIUS_PER_LINK_M * busiest) / 2)
     for times in (1, 2):
@@ -76,6 +76,9 @@ class _Survey:
     def __init__(self, inputs: Inputs) -> None:
         files = {key: getattr(inputs, key) for key in ("sites", "links", "buildings", "terrain")}
         data: dict[str, Any] = {key: str(path) for key, path in files.items() if path}
+        if inputs.sites:
+            # A pin on a map has no height until it is given one.
+            data["sites"] = {"file": data["sites"], "defaults": {"heights_m": 0}}
         document = Document({**data, "equipment": {inputs.terminal: inputs.terminal}})
         expand(document)
         sites, links = (document.data.get(key) for key in ("sites", "links"))
@@ -83,11 +86,16 @@ class _Survey:
         named = (link[key] for link in links for key in _LINK_EQUIPMENT_KEYS if key in link)
         self.equipment: list[str] = list(dict.fromkeys(named)) or [inputs.terminal]
         self.pins_channels = any("channel" in link for link in links)
-        points = {name for name, site in sites.items() if [*map(list, site["mounts"])] == [["point"]]}
-        free_ends = (
-            link.get(end) for link in links for end in ("from", "to") if f"{end}_position" not in link
-        )
-        self.links_at_points = Counter(site for site in free_ends if site in points)
+        points = {
+            name for name, site in sites.items() if ["point" in each for each in site["mounts"]] == [True]
+        }
+        ends = [(link.get(end), f"{end}_position" in link) for link in links for end in ("from", "to")]
+        self.links_at_points = Counter(site for site, is_pinned in ends if site in points and not is_pinned)
+        self.points_table = "sites"
+        pinned_at_points = Counter(site for site, _ in ends if site in points)
+        if inputs.sites is None and max(pinned_at_points.values(), default=0) > 1:
+            # The links' own coordinates make the sites, and put several terminals in one place.
+            self.links_at_points, self.points_table = pinned_at_points, "links"
         row = document.provenance.rows.get(("links", 0))
         self.attenuation_heading = (
             row.headings["attenuation_db"][0] if row and "attenuation_db" in row.headings else ""
@@ -103,8 +111,7 @@ def _draft(inputs: Inputs, survey: _Survey, mounts: Mapping[str, Any]) -> Proble
         "practice: field  # G.640, and also real lenses, stray light, mounting error and 2 m of headroom",
         _equipment(inputs, survey, notes),
         _weather(inputs),
-        _sites(inputs, survey, mounts, notes),
-        _links(inputs, survey, notes),
+        *(_table(key, inputs, survey, mounts, notes) for key in ("sites", "links")),
         _maps(inputs),
     ]
     return ProblemText("\n\n".join(filter(None, parts)) + "\n", tuple(notes))
@@ -139,29 +146,25 @@ def _weather(inputs: Inputs) -> str:
     return f"{rule}\n# weather: {{visibility_m: 500}}  # to refuse links that fail in this fog"
 
 
-def _sites(inputs: Inputs, survey: _Survey, mounts: Mapping[str, Any], notes: list[str]) -> str:
-    if inputs.sites is None:
+def _table(key: str, inputs: Inputs, survey: _Survey, mounts: Mapping[str, Any], notes: list[str]) -> str:
+    if (path := getattr(inputs, key)) is None:
         return ""
-    file = _yaml(inputs.name_of(inputs.sites))
-    if not mounts:
-        return f"sites: {file}"
-    heights = some_of(f"{height_m:g}" for height_m in mounts["heights_m"])
-    kind = f"a ring of radius {mounts['radius_m']:g} m" if "radius_m" in mounts else "a mast"
-    assumption = f"Each site that is only a point gets {kind}, with mounts {heights} m above the point"
-    notes.append(f"{assumption}. Check the room on {counted(len(survey.links_at_points), 'site')}.")
-    return (
-        f"sites:\n  file: {file}\n  # ASSUMED. {assumption}.\n"
-        f"  # These fill blank cells, so give a site its real mounts in its own row.\n"
-        f"  defaults: {_yaml(mounts)}"
-    )
-
-
-def _links(inputs: Inputs, survey: _Survey, notes: list[str]) -> str:
-    file, heading = _yaml(inputs.name_of(inputs.links)), survey.attenuation_heading
-    if not (heading and (inputs.weather or inputs.design_weather)):
-        return f"links: {file}"
-    notes.append(f"The weather takes the place of the links' column {heading!r}, which is not read.")
-    return f"links:\n  file: {file}\n  ignore: {_yaml([heading])}  # the weather above takes its place"
+    options, heading = [], survey.attenuation_heading
+    if key == "links" and heading and (inputs.weather or inputs.design_weather):
+        notes.append(f"The weather takes the place of the links' column {heading!r}, which is not read.")
+        options.append(f"ignore: {_yaml([heading])}  # the weather above takes its place")
+    if key == survey.points_table and mounts:
+        heights = some_of(f"{height_m:g}" for height_m in mounts["heights_m"])
+        kind = f"a ring of radius {mounts['radius_m']:g} m" if "radius_m" in mounts else "a mast"
+        assumption = f"Each site that is only a point gets {kind}, with mounts {heights} m above the point."
+        notes.append(f"{assumption} Check the room on {counted(len(survey.links_at_points), 'site')}.")
+        options += [
+            f"# ASSUMED. {assumption}",
+            "# These fill blank cells, so give a site its real mounts in its own row.",
+            f"defaults: {_yaml(mounts)}",
+        ]
+    file = _yaml(inputs.name_of(path))
+    return "\n  ".join([f"{key}:", f"file: {file}", *options]) if options else f"{key}: {file}"
 
 
 def _maps(inputs: Inputs) -> str:

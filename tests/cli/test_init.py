@@ -82,3 +82,10 @@ def test_a_file_that_is_there_is_kept(init):
     Path("problem.yaml").write_text("mine")
     assert init().exit_code == 2 and Path("problem.yaml").read_text() == "mine"
     assert init("--force").exit_code == 0
+
+
+def test_one_table_with_names_and_coordinates_is_enough(cli):
+    header = "From,To,From lat,From lon,From alt,To lat,To lon,To alt\n"
+    Path("links.csv").write_text(f"{header}hub,a,47,8.5,30,47.002,8.5,25\nhub,b,47,8.5,30,47,8.504,20\n")
+    assert cli("init", "--links", "links.csv").exit_code == 0
+    assert load("problem.yaml").sites["hub"].mounts[0].ring.radius_m == 1.5
