@@ -28,13 +28,17 @@ def colour(
         add = model.add_exactly_one if len(members) == colours else model.add_at_most_one
         for literals_of_colour in zip(*(has[node] for node in nodes[members].tolist()), strict=True):
             add(literals_of_colour)
+    # With a variable for "these two share a colour", what CP-SAT learns of a load holds for every colour.
     loads = colouring.loads_among(nodes)
-    for _, rows in groups(loads[:, 0]):
+    pairs, pair = np.unique(np.sort(loads[:, 1:3]), axis=0, return_inverse=True)
+    together = [model.new_bool_var("") for _ in pairs]
+    for (one, other), literal in zip(pairs.tolist(), together, strict=True):
         clock.checkpoint()
-        _, wanted, senders, weights = loads[rows].T.tolist()
-        for index in range(colours):
-            load = cp_model.LinearExpr.weighted_sum([has[sender][index] for sender in senders], weights)
-            model.add(load <= ROOM).only_enforce_if(has[wanted[0]][index])
+        for ours, theirs in zip(has[one], has[other], strict=True):
+            model.add_bool_or(~ours, ~theirs, literal)
+    for _, rows in groups(loads[:, 0]):
+        terms = [together[index] for index in pair.ravel()[rows].tolist()]
+        model.add(cp_model.LinearExpr.weighted_sum(terms, loads[rows, 3].tolist()) <= ROOM)
     return run(model, clock, seconds)
 
 

@@ -25,12 +25,12 @@ _STEP_SECONDS = 0.05
 # A small group is refuted sooner, so each is grown through these sizes until CP-SAT runs out of time.
 _GROUP_SIZES = (12, 25, 50, 100, 200, 400, 800)
 # CP-SAT's time for a group, and as much again for each attempt that has gone before.
-_SOLVER_SECONDS = 0.5
+_SOLVER_SECONDS = 0.8
 # After running out of time, the proof rests for that time for each channel of the gap past the first, up to
 # this many. A wide gap will not close, so the plan has the better use for the worker.
 _MOST_RESTS = 6
-# With more clashes times tunings than this, building the model of the links' own tunings takes seconds.
-_MOST_TUNED_CLASHES = 500_000
+# With more pairs of nodes times colours or tunings than this, building a model takes seconds.
+_MOST_MODEL_SIZE = 500_000
 
 
 def channel_bounds(state: SearchState, rng: np.random.Generator) -> Steps:
@@ -52,7 +52,7 @@ def channel_bounds(state: SearchState, rng: np.random.Generator) -> Steps:
         for nodes in _components(colouring):
             links = np.unique(nodes // 2)
             size = colouring.degree[nodes].sum() * max(len(space.tunings[link]) for link in links)
-            if size <= _MOST_TUNED_CLASHES and state.is_open(links):
+            if size <= _MOST_MODEL_SIZE and state.is_open(links):
                 if model.tune(space, colouring, nodes, clock, _SOLVER_SECONDS).refuted:
                     state.refute(links)
                 yield None
@@ -113,6 +113,11 @@ def _dense_groups(colouring: Colouring, largest: Ints, state: SearchState, rng: 
         for size in (size for size in _GROUP_SIZES if size > colours):
             grown = colouring.densest_around(clique, size, core)
             nodes = colouring.undominated(grown)
+            if (
+                colours * (colouring.clash_matrix(nodes).sum() / 2 + len(colouring.loads_among(nodes)))
+                > _MOST_MODEL_SIZE
+            ):
+                break
             if (key := (colours, np.sort(nodes).tobytes())) not in colourable:
                 answer = colour(colouring, nodes, clique, colours, state.clock, seconds)
                 if refuted := answer.refuted:

@@ -12,6 +12,8 @@ from optimiser.search.state.rules import Rules
 
 # A receiver's room, in the whole numbers that CP-SAT needs. Shares are rounded down to them.
 ROOM = 10**4
+# Fainter beams are left out, as they make a model far larger and hardly tighter.
+_LEAST_SHARE = 0.005
 # Keeps floating point from making a pair clash that exactly fits.
 _ROUNDING = 1e-9
 _PAIRS_AT_ONCE = 1 << 16
@@ -42,7 +44,7 @@ class Colouring:
         keys = keys[np.diff(keys, prepend=-1) > 0]
         self._owner, self._other = np.divmod(keys, size)
         self._starts = np.searchsorted(self._owner, np.arange(size + 1))
-        partial = (share * ROOM >= 1) & space.cumulative & ~np.isin(pairs @ (size, 1), keys)
+        partial = (share >= _LEAST_SHARE) & space.cumulative & ~np.isin(pairs @ (size, 1), keys)
         self.loads: Ints = np.column_stack(
             [victim[partial], pairs[partial], (share[partial] * ROOM).astype(np.int64)]
         )

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 _TURN_SECONDS = (0.004, 0.1)
 # Seconds of retuning for each second of moving. It rises after a gain and falls after a failure.
 _ODDS, _ODDS_RISE, _ODDS_FALL = (0.05, 4.0), 2.0, 0.7
+# The method that met the last hard cap is the likelier to meet the next, and gets this share of a turn.
+_WINNER_SHARE = 0.7
 # Building the tables takes about this long for each edge of the conflict graph.
 _SECONDS_PER_EDGE = 2e-6
 
@@ -35,11 +37,12 @@ class Retuner:
         self._least_odds = float(np.clip((space.size - moving) / max(moving, 1), *_ODDS))
         self._odds, self._owed_seconds = self._least_odds, 0.0
         self._search: ChannelSearch | None = None
+        self._ejection_share = 0.5
 
     def is_due(self, layout: Layout, rules: Rules) -> bool:
         """Whether the next turn should retune."""
-        resumable = self._search is not None and self._search.fits(layout, rules)
-        if not self._has_choice or (self._search is not None and resumable and self._search.solved):
+        resumable = self._resumable(layout, rules)
+        if not self._has_choice or (resumable and resumable.solved):
             return False
         # The tables are a little cautious, so the last digits of a penalty are left to the annealer.
         if self.is_only_choice and rules.cap("penalty") == np.inf:
@@ -51,12 +54,18 @@ class Retuner:
         from optimiser.search.heuristics.channels.search import ChannelSearch
 
         began = self._clock.now()
-        if self._search is None or not self._search.fits(layout, rules):
-            self._search = ChannelSearch(layout, rules, subset, self._clock, self._rng)
+        resumed = self._resumable(layout, rules)
+        search = self._search = resumed or ChannelSearch(layout, rules, subset, self._clock, self._rng)
         wanted_seconds = np.inf if self.is_only_choice else self._owed_seconds
-        found = self._search.advance(float(np.clip(wanted_seconds, *_TURN_SECONDS)))
+        found = search.advance(float(np.clip(wanted_seconds, *_TURN_SECONDS)), self._ejection_share)
+        # A success in the first turn says only which method ran first.
+        if resumed and search.solved:
+            self._ejection_share = _WINNER_SHARE if search.is_solved_by_ejection else 1 - _WINNER_SHARE
         self._owed_seconds = max(self._owed_seconds, 0) - (self._clock.now() - began)
         return None if found is None else found[found.tuning != layout.tuning]
+
+    def _resumable(self, layout: Layout, rules: Rules) -> "ChannelSearch | None":
+        return self._search if self._search is not None and self._search.fits(layout, rules) else None
 
     def forget(self) -> None:
         """Begin afresh at the next turn."""

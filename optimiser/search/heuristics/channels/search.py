@@ -59,15 +59,23 @@ class ChannelSearch:
         """Whether whatever is still broken is beyond the tables: a clash of housings, say."""
         return self._least_cost == 0
 
+    @property
+    def is_solved_by_ejection(self) -> bool:
+        return bool(self._ejection.state["least_cost"][0] == 0)
+
     def fits(self, layout: Layout, rules: Rules) -> bool:
         """Whether its tables hold for this layout too."""
         return rules is self._rules and np.array_equal(layout.mount, self._layout.mount)
 
-    def advance(self, seconds: float) -> Candidates | None:
+    def advance(self, seconds: float, ejection_share: float = 0.5) -> Candidates | None:
         """Every link with its tuning, if this much more effort finds better ones than before."""
         best = None
-        for buffers in (self._ejection, self._tabu):
-            run = int(seconds / 2 / _SECONDS_PER_WORK), int(self._rng.integers(1 << 32)), self._clock.halted
+        for buffers, share in ((self._ejection, ejection_share), (self._tabu, 1 - ejection_share)):
+            run = (
+                int(seconds * share / _SECONDS_PER_WORK),
+                int(self._rng.integers(1 << 32)),
+                self._clock.halted,
+            )
             if buffers is self._ejection:
                 eject(buffers, *run)
             else:
