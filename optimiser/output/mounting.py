@@ -82,6 +82,13 @@ def mountings(problem: Problem, site: str, points: Floats) -> list[Mounting]:
     return _from_nearer_corners(found)
 
 
+def placing_tolerance(problem: Problem) -> str:
+    """How exact the installer must be, in a sentence."""
+    if problem.mounting_error_m:
+        return f"Set each terminal within {problem.mounting_error_m:g} m of its place."
+    return "The plan allows for no error in placing a terminal."
+
+
 def _on_mount(mount: Mount, number: int, index: int, places: int) -> Mounting:
     """A mount lists all its places at its first height, then all at its second, and so on."""
     shape = mount.rail or mount.ring or mount.roof

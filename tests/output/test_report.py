@@ -173,6 +173,7 @@ def test_a_later_objective_that_is_not_proven_has_no_gap(words):
         # Two links need 1.660 m under G.640, and 1.722 m in the field.
         (1.7, None, "Passes G.640, but would fail in the field", "passes fails", "0 of 4 4 of 4"),
         (1.7, "field", "Fails: unsafe", "passes fails", "0 of 4 4 of 4"),
+        (1.7, "g640", "Passes Every receiver", "passes fails", "0 of 4 4 of 4"),
         (1.73, None, "Passes Every receiver", "passes passes", "0 of 4 0 of 4"),
         (1.65, "g640", "Fails: unsafe", "fails fails", "4 of 4 4 of 4"),
     ],

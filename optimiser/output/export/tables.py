@@ -9,6 +9,7 @@ from typing import Any
 
 from optimiser.output.checked_plan import CheckedPlan
 from optimiser.output.formatting import printable
+from optimiser.output.mounting import placing_tolerance
 from optimiser.output.schedule import Entry, heading, in_working_order, schedule
 from optimiser.version import __version__
 
@@ -128,6 +129,7 @@ def _write_site(sheet: Any, site: str, entries: list[Entry], checked: CheckedPla
 
     _put(sheet, 1, [site])[0].font = Font(bold=True, size=14)
     note = f"{checked.title}: {checked.verdict_words}. Azimuths are from {entries[0].azimuth_from}."
+    note += f" {placing_tolerance(checked.problem)}"
     _put(sheet, 2, [note])[0].font = Font(
         bold=not checked.verdict.ok, color=None if checked.verdict.ok else _RED
     )

@@ -83,6 +83,8 @@ class Drawing:
     x: Axis
     y: Axis
     caption: str = ""
+    # Whether a narrow screen may squeeze it across alone. Not for a drawing that states its scale.
+    squeezes: bool = False
     shapes: list[Mark] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
 

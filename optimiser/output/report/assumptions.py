@@ -40,7 +40,7 @@ def assumptions(problem: Problem) -> dict[str, str]:
         if problem.mounting_error_m
         else "None: each terminal stands exactly where the plan says.",
         "Lines of sight": _lines_of_sight(problem),
-        "Headroom": f"Over {HEADROOM_FROM_M:g} m from its ends, a beam passes {problem.headroom_m:g} m "
+        "Headroom": f"Beyond {HEADROOM_FROM_M:g} m from its ends, a beam passes {problem.headroom_m:g} m "
         "above every known roof, its own included."
         if problem.headroom_m
         else "None: a beam may cross a roof where people walk.",

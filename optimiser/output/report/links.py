@@ -5,6 +5,7 @@ from typing import Any
 
 from optimiser.model.choices import weather_loss
 from optimiser.output.checked_plan import CheckedPlan, Terminal
+from optimiser.output.figures.kinds.profiles import end_roofs
 from optimiser.output.formatting import floored, rounded_budget
 from optimiser.wording import counted
 
@@ -25,6 +26,7 @@ def link_rows(checked: CheckedPlan) -> list[dict[str, Any]]:
             "length_m": round(math.dist(near.position, far.position), 1),
             "faults": checked.faults.get(link),
             "clearance_m": least and floored(least.above_m, 2),
+            "own_roof": least and least.name in end_roofs(checked.profiles[link]),
             "beams": beams,
         }
         for key, worst in (("fade_margin_db", min), ("availability_percent", min), ("outage_hours", max)):

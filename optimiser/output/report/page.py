@@ -13,6 +13,7 @@ from optimiser.model.problem import Problem
 from optimiser.output.checked_plan import CheckedPlan, check_afresh
 from optimiser.output.files import ensure_writable, write_atomic
 from optimiser.output.formatting import decibels
+from optimiser.output.mounting import placing_tolerance
 from optimiser.output.report.assumptions import assumptions
 from optimiser.output.report.datasheets import assumed_figures, datasheets
 from optimiser.output.report.links import budget_summary
@@ -68,6 +69,7 @@ def _page(checked: CheckedPlan) -> str:
         mount_kinds={
             (each.mount or "").split(" ")[0] for site in checked.mountings.values() for each in site
         },
+        placing_tolerance=placing_tolerance(problem),
         sources=[source.name for source in problem.sources],
         problem_hash=problem.fingerprint(),
         plan_hash=_plan_hash(checked.plan),

@@ -139,6 +139,7 @@ class _Packer:
             {
                 "title": drawing.title,
                 "caption": drawing.caption,
+                "squeezes": drawing.squeezes,
                 "x": vars(drawing.x),
                 "y": vars(drawing.y),
                 "shapes": [self._shape(shape) for shape in drawing.shapes],

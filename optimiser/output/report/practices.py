@@ -16,7 +16,7 @@ from optimiser.results.verdict import Verdict
 # The rules that a practice's defaults decide, each shown where either verdict breaks it.
 _RULES = {
     "power": "Links that do not close",
-    "headroom": "Beams too low over a roof",
+    "headroom": "Links too low over a roof",
     "facing": "Terminals that face the wrong way",
     "line_of_sight": "Lines of sight lost",
 }
@@ -65,7 +65,7 @@ def compared(opinions: list[Opinion]) -> Iterator[tuple[str, list[str]]]:
         yield title, [f"{count[title]:,}" for count in counts]
     for title, key in (
         ("Mounting error allowed for", "mounting_error_m"),
-        ("Headroom over roofs", "headroom_m"),
+        ("Headroom required", "headroom_m"),
     ):
         yield title, [f"{getattr(opinion.problem, key):g} m" for opinion in opinions]
 

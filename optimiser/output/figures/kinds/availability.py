@@ -42,7 +42,9 @@ def availability_drawing(canvas: Canvas) -> Drawing | None:
         "Availability against length",
         padded(0, lengths_m[-1], WIDE_PX, (10, 20), "length (m)"),
         padded(max(100 - _PAST_LONGEST * span, 0), 100, _HEIGHT_PX, (10, 22), "availability (%)"),
-        "Each dot is a link's weaker direction. Each curve is a kind of equipment, on its worst channel.",
+        "Each dot is a link's weaker direction. Each curve is a kind of equipment, on its worst channel. "
+        "It falls in steps where the records hold only round visibilities.",
+        squeezes=True,
     )
     labeller = Labeller(drawing, points)
     for name, budgets in kinds.items():

@@ -1,14 +1,18 @@
 """A link from the side: the ground, the buildings, the beam, and its least clearance."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from optimiser.arrays import Floats
-from optimiser.checker.sight_profile import Clearance, PathProfile
+from optimiser.checker.sight_profile import BuildingSpan, Clearance, PathProfile
+from optimiser.geometry.room import SAME_PLACE_M
 from optimiser.geometry.sightlines import HEADROOM_FROM_M
 from optimiser.geometry.terrain import Steps
 from optimiser.model.problem import Problem
+from optimiser.model.scene import bare_roofs
+from optimiser.output.checked_plan import Terminal
 from optimiser.output.figures import colours as palette
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.figures.labels import Labeller, shortened
@@ -39,10 +43,12 @@ def profile_drawing(canvas: Canvas, link: str, most_steps: int = WIDE_PX) -> Dra
         "Path profile",
         padded(0, max(profile.length_m, 1), WIDE_PX, _PADS_X_PX, f"from {shortened(near.site)} (m)"),
         padded(low_m, high_m, _HEIGHT_PX, _PADS_Y_PX, "up (m)"),
+        squeezes=True,
     )
     # Far enough down to stay out of sight when zoomed out a little.
     floor_m = math.floor(2 * drawing.y.low - high_m)
     drawing.shapes += _areas(profile.surface, most_steps, floor_m, _SURFACE, "Surface")
+    profile = _with_whole_end_roofs(problem, profile, near, -drawing.x.low)
     drawing.shapes += _buildings(profile, problem.headroom_m, most_steps, floor_m)
     drawing.shapes += _areas(profile.ground, most_steps, floor_m, _GROUND, "Ground")
     drawing.shapes += [canvas.line(link, beam), *canvas.dots(link, beam)]
@@ -56,17 +62,43 @@ def profile_drawing(canvas: Canvas, link: str, most_steps: int = WIDE_PX) -> Dra
     return drawing
 
 
+def _with_whole_end_roofs(
+    problem: Problem, profile: PathProfile, near: Terminal, past_m: float
+) -> PathProfile:
+    """A terminal stands at its roof's edge, so the path itself crosses only a sliver of that building."""
+    if not (own := end_roofs(profile)) or not profile.length_m or not (roofs := bare_roofs(problem)):
+        return profile
+    start, end = np.array([[near.position], [near.far_position]], dtype=float)
+    past = (end - start) * past_m / profile.length_m
+    crossed = roofs.crossings(start - past, end + past)
+    from_m, to_m = (
+        (np.array([crossed.enters, crossed.leaves]) * (profile.length_m + 2 * past_m)) - past_m
+    ).tolist()
+    spans = map(BuildingSpan, crossed.ids, from_m, to_m, crossed.top_m.tolist())
+    on_path = (span for span in spans if span.id in own or (span.to_m > 0 and span.from_m < profile.length_m))
+    return replace(profile, buildings=tuple(on_path))
+
+
+def end_roofs(profile: PathProfile) -> set[str]:
+    """The buildings that the terminals stand on."""
+    last_m = profile.length_m - SAME_PLACE_M
+    return {span.id for span in profile.buildings if span.from_m <= SAME_PLACE_M or span.to_m >= last_m}
+
+
 def _caption(problem: Problem, profile: PathProfile, start: str, *, thinned: bool) -> list[str]:
     if (least := profile.least) is None:
         return ["No building or terrain is known under this beam. Survey its line of sight."]
     place = f"{least.along_m:,.1f} m from {start}"
     rule = "headroom" if least.cause == "headroom" else "clearance"
     needed = f"; it needs {least.needed_m:g} m of {rule}" if least.needed_m else ""
+    headroom = (
+        f"Dashed: {problem.headroom_m:g} m of headroom, needed from {HEADROOM_FROM_M:g} m past each end."
+    )
     layers = [steps.heights_m for steps in (profile.ground, profile.surface) if steps is not None]
     return [
         f"Least clearance: {_height(least.above_m)} {least.name}, {place}{needed}.",
         _nearest_between(profile, least),
-        "Dashed: the headroom." if problem.headroom_m and profile.buildings else "",
+        headroom if problem.headroom_m and profile.buildings else "",
         "Brown: the ground." if profile.ground is not None else "",
         "Green: the surface, with trees." if profile.surface is not None else "",
         "Both include the Earth's bulge." if len(layers) > 1 else "",
@@ -82,7 +114,7 @@ def _height(above_m: float) -> str:
 
 def _nearest_between(profile: PathProfile, least: Clearance) -> str:
     """The least is mostly over a terminal's own roof, which would hide a near miss on the way."""
-    ends = {span.id for span in profile.buildings if span.from_m <= 0 or span.to_m >= profile.length_m - 1e-6}
+    ends = end_roofs(profile)
     passed = [
         (_beam_m(profile, along_m) - span.top_m, span.id, along_m)
         for span in profile.buildings

@@ -39,9 +39,12 @@ def site_drawings(canvas: Canvas, site: str) -> list[Drawing]:
         for index in np.flatnonzero(norm(canvas.terminal_points - points.mean(axis=0)) < reach_m).tolist()
         if canvas.checked.terminals[index].site != site
     ]
-    plan = _plan(canvas, terminals, neighbours, mounts, points if close_up else everything)
+    corners = np.array([each.edge.start.at for each in canvas.checked.mountings[site] if each.edge]).reshape(-1, 2)
+    near_corners = corners[norm(corners - points[:, :2].mean(axis=0)) < _span_m(points)]
+    framed = np.concatenate([(points if close_up else everything)[:, :2], near_corners])
+    plan = _plan(canvas, terminals, neighbours, mounts, framed)
     drawings = [plan, _elevation(canvas, terminals, neighbours, plan.shows(mounts) if close_up else mounts)]
-    if any(mounting.edge for mounting in canvas.checked.mountings[site]):
+    if len(corners):
         return [_roof(canvas, site, everything, named=not close_up), *drawings]
     if close_up:
         drawings.append(_whole_site(canvas, terminals, everything, plan))

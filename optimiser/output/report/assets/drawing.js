@@ -1,4 +1,4 @@
-// Renders the drawings that output/figures describes, and lets the reader zoom and pan them.
+// Renders the drawings that output/figures/kinds describes, and lets the reader zoom and pan them.
 
 const LINE_PX = 14;
 const MOST_ZOOM = 20000;
@@ -11,6 +11,7 @@ class View {
     Object.assign(this, { drawing, styles, onPick, width, chosen });
     const natural = drawing.y.pixels;
     this.height = Math.min(Math.max((natural * width) / drawing.x.pixels, Math.min(natural, 200)), Math.max(natural, 600));
+    if (drawing.squeezes) this.height = natural;
     this.fit = Math.min(width / drawing.x.pixels, this.height / natural);
     this.left = drawing.y.title ? 58 : 1;
     this.bottom = drawing.x.title ? 38 : 1;
@@ -42,7 +43,8 @@ class View {
   get density() {
     const { x, y } = this.drawing;
     const size = this.scale * this.fit;
-    return [(size * x.pixels) / (x.high - x.low), (-size * y.pixels) / (y.high - y.low)];
+    const upright = this.drawing.squeezes ? this.scale : size;
+    return [(size * x.pixels) / (x.high - x.low), (-upright * y.pixels) / (y.high - y.low)];
   }
 
   zoom(factor, [x, y] = [this.width / 2, this.height / 2]) {

@@ -1,6 +1,7 @@
 // Each link's path, its power budget line by line, and the sun.
 
 const figureOr = (key, digits, missing) => (item) => (key in item ? fixed(item[key], digits) : missing);
+const clearance = (link) => (link.own_roof ? "own roof, " : "") + figureOr("clearance_m", 2, "not known")(link);
 const hasSun = (link) => link.beams.some((beam) => beam.sun);
 const anyLink = (key) => DATA.links.some((link) => key in link);
 
@@ -8,7 +9,7 @@ const LINK_COLUMNS = [
   { title: "Link", class: "name", show: (link) => link.name },
   { title: "Between", class: "name minor", show: (link) => link.ends.join(" and ") },
   { title: "Length (m)", class: "number", show: figureOr("length_m", 1) },
-  anyLink("clearance_m") && { title: "Least clearance (m)", class: "number minor", show: figureOr("clearance_m", 2, "not known") },
+  anyLink("clearance_m") && { title: "Least clearance (m)", class: "number minor", show: clearance },
   anyLink("fade_margin_db") && { title: "Fade margin (dB)", class: "number", show: figureOr("fade_margin_db", 2, "not assessed") },
   anyLink("outage_hours") && { title: "Available (%)", class: "number", show: figureOr("availability_percent", 3, "–") },
   anyLink("outage_hours") && { title: "Out (h a year)", class: "number minor", show: figureOr("outage_hours", 1, "–") },
@@ -21,15 +22,15 @@ const loss = (key) => ({ key, show: (beam) => fixed(-beam[key] || 0, 2) });
 // A line that no direction has is left out. A `sum` follows from the lines above it.
 const BUDGET_LINES = [
   { title: "Least power sent (dBm)", ...gain("sent_dbm") },
-  { title: "Beam wider than the lens (dB)", ...loss("spreading_db") },
+  { title: "Missing the lens (dB)", ...loss("spreading_db") },
   { title: "Pointing errors (dB)", ...loss("aim_loss_db") },
   { title: "System loss (dB)", ...loss("system_loss_db") },
-  { title: "Received in clear air (dBm)", sum: true, ...gain("received_dbm") },
+  { title: "Received, clear air (dBm)", sum: true, ...gain("received_dbm") },
   { title: "Less the sensitivity (dBm)", ...gain("sensitivity_dbm") },
   { title: "Set aside for crosstalk (dB)", ...loss("crosstalk_db") },
   { title: "Scintillation (dB)", ...loss("scintillation_db") },
   { title: "Fade margin (dB)", sum: true, ...gain("fade_margin_db") },
-  { title: "Needed for the design weather (dB)", ...gain("weather_db") },
+  { title: "Design weather's loss (dB)", ...gain("weather_db") },
   { title: "The link closes", sum: true, key: "closes", show: (beam) => make("span", { class: beam.closes ? "pass" : "fail" }, beam.closes ? "yes" : "no") },
   { title: "Availability (%)", ...gain("availability_percent", 3) },
   { title: "Hours out a year", ...gain("outage_hours", 1) },
@@ -40,7 +41,7 @@ function budgetTable({ beams }) {
   if (!lines.length) return [make("p", { class: "note" }, "Not assessed: the equipment does not give enough.")];
   const cell = (line, content) => (line.sum ? make("b", {}, content) : content);
   const columns = beams.map((beam) => ({
-    title: `Received at ${beam.at}`,
+    title: `At ${beam.at}`,
     class: "number",
     show: (line) => (line.key in beam ? cell(line, line.show(beam)) : line.key === "closes" ? "not assessed" : "–"),
   }));
@@ -68,6 +69,6 @@ function linkCard(link, options) {
     faults.length ? make("ul", { class: "fail" }, ...faults) : "",
     panels([link.profile], options),
     make("div", { class: "pair" },
-      make("div", {}, make("h4", {}, "Link budget"), ...budgetTable(link)),
+      make("div", {}, make("h4", {}, "Link budget, for each receiver"), ...budgetTable(link)),
       make("div", {}, make("h4", {}, "The sun"), sunList(link))));
 }

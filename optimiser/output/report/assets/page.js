@@ -16,17 +16,15 @@ const PLACE_COLUMNS = [
   numberColumn("along_m", "Along (m)"),
   numberColumn("inset_m", "In (m)"),
   numberColumn("height_m", "Height (m)"),
-  numberColumn("east_m", "East (m)"),
-  numberColumn("north_m", "North (m)"),
-  numberColumn("up_m", "Up (m)"),
 ];
+const GRID_COLUMNS = [numberColumn("east_m", "East (m)"), numberColumn("north_m", "North (m)"), numberColumn("up_m", "Up (m)")];
 const AIM_COLUMNS = [
   { ...textColumn("far_site", "Faces"), class: "name" },
   numberColumn("azimuth_deg", "Azimuth (°)"),
   numberColumn("elevation_deg", "Elevation (°)"),
   { ...textColumn("transmit_nm", "Sends (nm)"), class: "number" },
   { ...textColumn("receive_nm", "Receives (nm)"), class: "number" },
-  numberColumn("received_dbm", "Expect at least (dBm)", 2),
+  numberColumn("received_dbm", "Expect (dBm)", 2),
   { ...textColumn("sun", "Sun in view"), class: "wraps" },
 ];
 
@@ -35,7 +33,10 @@ function terminalTables(terminals, ...leading) {
     const used = columns.filter(({ key }) => terminals.some((terminal) => key in terminal));
     return [make("h4", {}, title), table([...leading, LINK_COLUMN, ...used], terminals, "stacks")];
   };
-  return [...sheet("Place", PLACE_COLUMNS), ...sheet("Aim and tune", AIM_COLUMNS)];
+  // A phone has no room for the grid where a tape will do.
+  const taped = terminals.every((terminal) => "along_m" in terminal);
+  const grid = GRID_COLUMNS.map((column) => ({ ...column, class: taped ? "number minor" : "number" }));
+  return [...sheet("Place", [...PLACE_COLUMNS, ...grid]), ...sheet("Aim and tune", AIM_COLUMNS)];
 }
 
 function view(drawing, options = {}) {
