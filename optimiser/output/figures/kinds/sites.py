@@ -39,7 +39,9 @@ def site_drawings(canvas: Canvas, site: str) -> list[Drawing]:
         for index in np.flatnonzero(norm(canvas.terminal_points - points.mean(axis=0)) < reach_m).tolist()
         if canvas.checked.terminals[index].site != site
     ]
-    corners = np.array([each.edge.start.at for each in canvas.checked.mountings[site] if each.edge]).reshape(-1, 2)
+    corners = np.array([each.edge.start.at for each in canvas.checked.mountings[site] if each.edge]).reshape(
+        -1, 2
+    )
     near_corners = corners[norm(corners - points[:, :2].mean(axis=0)) < _span_m(points)]
     framed = np.concatenate([(points if close_up else everything)[:, :2], near_corners])
     plan = _plan(canvas, terminals, neighbours, mounts, framed)
