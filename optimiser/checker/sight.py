@@ -97,7 +97,29 @@ def _worst_place(obstruction: Obstruction) -> str:
 
 
 def sight_warnings(arrays: PlanArrays) -> Iterator[str]:
-    """Links whose line of sight could not be judged all the way."""
+    """What the terrain's rule leaves open."""
+    if arrays.problem.terrain and len(arrays.ends):
+        yield from _unknown_stretches(arrays)
+        yield from _close_passes(arrays)
+
+
+def _close_passes(arrays: PlanArrays) -> Iterator[str]:
+    """Only the cells under a beam can block it, so a search may put one just beside a tower."""
+    if not (margin_m := sight_margin_m(arrays.problem)):
+        return
+    land, starts, ends = terrain(arrays.problem), arrays.ends[:, 0], arrays.ends[:, 1]
+    aside = np.cross(ends - starts, [0, 0, 1])
+    aside *= margin_m / np.maximum(norm(aside), TOUCH_M)[:, None]
+    left, right = (land.lowest(starts + side, ends + side).above_m < 0 for side in (aside, -aside))
+    links = np.flatnonzero(left | right)
+    if len(links := links[land.lowest(starts[links], ends[links]).above_m >= margin_m - TOUCH_M]):
+        yield (
+            f"Terrain higher than the beam stands within {margin_m:g} m to the side of "
+            f"{some_of(map(arrays.name, links.tolist()))}. To keep clear of it, add it as an obstacle."
+        )
+
+
+def _unknown_stretches(arrays: PlanArrays) -> Iterator[str]:
     land, starts, ends = terrain(arrays.problem), arrays.ends[:, 0], arrays.ends[:, 1]
     level_m = norm((ends - starts)[:, :2])
     for kind in dict.fromkeys(grid.kind for grid in land.grids):

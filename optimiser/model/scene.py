@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from optimiser.geometry.skyline import Skyline
 
 
-# A search over the mounting error tries many margins; the newest and the problem's own are enough.
+# A search over the mounting error tries many margins; the problem's own and the newest are enough.
 _SKYLINES_KEPT = 6
 
 

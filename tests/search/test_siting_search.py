@@ -181,3 +181,16 @@ def test_no_placement_is_longer_than_its_link_can_be():
     assert space.blocked(1, start, end).tolist() == too_long.tolist()
     assert list(kernel_blocked(space, 1, start, end)) == too_long.tolist()
     assert space.likeness(0) != space.likeness(1)
+
+
+def test_the_seeds_cover_plans_no_plans_and_every_cause():
+    assert {least_separation(seed)[1] is None for seed in range(6)} == {True, False}
+    causes = set()
+    for seed in range(3):
+        problem = least_separation(seed)[0]
+        for link in problem.links:
+            lines = np.array(list(product(site_points(problem, "hub"), site_points(problem, link.to))))
+            causes |= {
+                each.cause for found in obstructions(problem, lines[:, 0], lines[:, 1]) for each in found
+            }
+    assert causes == {"building", "headroom", "terrain"}
