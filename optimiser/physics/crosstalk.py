@@ -120,11 +120,16 @@ def coupling(
             )
         width_mrad, aim_loss_db = _wanted_beam(wanted, seen.wanted_length_m, sized)
         density_ratio = advantage * (width_mrad / interferer.worst_divergence_mrad(theta, blur)) ** 2
-        sent, stray = interferer.beam_gain(theta, blur, rims), wanted.stray_light_gain(phi, blur)
-        accepted = np.maximum(wanted.acceptance_gain(phi, blur, rims), stray)
-        crosstalk = np.where(facing, density_ratio * 10 ** (aim_loss_db / 10) * sent * accepted, 0)
-        flags = (stray > 0) & (accepted == stray), np.array(sized)
-        return Coupling(theta, phi, density_ratio, sent, accepted, aim_loss_db, *flags, crosstalk)
+        sent, accepted = interferer.beam_gain(theta, blur, rims), wanted.acceptance_gain(phi, blur, rims)
+        stray_light = np.array(False)
+        if wanted.stray_gain:
+            floor = wanted.stray_light_gain(phi, blur)
+            accepted, stray_light = np.maximum(accepted, floor), floor > accepted
+        on_axis = density_ratio * 10 ** (aim_loss_db / 10) if wanted.mis_aimed else density_ratio
+        crosstalk = np.where(facing, on_axis * sent * accepted, 0)
+        return Coupling(
+            theta, phi, density_ratio, sent, accepted, aim_loss_db, stray_light, np.array(sized), crosstalk
+        )
 
     as_points = worked_out(sized=False)
     lenses_m = wanted.transmit_aperture_m + wanted.receive_aperture_m + interferer.transmit_aperture_m

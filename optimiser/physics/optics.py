@@ -88,8 +88,6 @@ class Optics:
 
     def stray_light_gain(self, phi_mrad: Floats, blur_mrad: Floats | float = 0.0) -> Floats:
         """The least that the φ factor can be: level out to φ = a, then 20 dB a decade down."""
-        if not self.stray_gain:
-            return np.zeros(())
         width_mrad = widened(self.acceptance_mrad, blur_mrad)
         return self.stray_gain * (width_mrad / np.maximum(phi_mrad, width_mrad)) ** 2 * cosine(phi_mrad)
 

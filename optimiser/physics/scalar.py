@@ -113,12 +113,18 @@ def amplitude(
     weather = _PER_DB * min(loss_db, attenuation_db, MOST_FOG_DB)
     own_blur = 1e6 * (wanted.transmit_aperture**2 + 2 * wanted.receive_aperture**2) / length**2
     width, aim = _wanted_beam(wanted, own_blur, False)
-    root = _faded(wanted, source, knots, theta, phi, 0.0, 0.0, width, weather + aim)
+    root, as_points = 0.0, True
     if wanted.sized_lenses and (own_blur > 0 or source.transmit_aperture > 0):
         blur = 1e6 * (source.transmit_aperture**2 + 2 * wanted.receive_aperture**2) / distance**2
         rims = 500 * (source.transmit_aperture + wanted.receive_aperture) / distance
-        width, aim = _wanted_beam(wanted, own_blur, True)
-        root = max(root, _faded(wanted, source, knots, theta, phi, blur, rims, width, weather + aim))
+        sized, sized_aim = _wanted_beam(wanted, own_blur, True)
+        root = _faded(wanted, source, knots, theta, phi, blur, rims, sized, weather + sized_aim)
+        if aim == sized_aim and source.min_divergence == source.divergence and not source.beam_knots:
+            # Mostly the lenses give the larger C, and e^x ≥ 1 + x shows it without a second working.
+            sent = source.divergence**2
+            as_points = sized * (sent + 8 * theta * theta * blur / (sent + blur)) < width * (sent + blur)
+    if as_points:
+        root = max(root, _faded(wanted, source, knots, theta, phi, 0.0, 0.0, width, weather + aim))
     return float(root * source.root_power * wanted.root_sensitivity * length / distance)
 
 

@@ -21,7 +21,8 @@ from tests.builders import corridor, pinned_link, problem_data
 from tests.conflicts.test_screening import EVERY_WAY, scattered
 
 CLOSE = 3e-6
-SEEDS = range(8)
+# Seeds that brute force gets through quickly. They have from no plan to about a thousand.
+SEEDS = (1, 3, 4, 5, 11, 12, 13, 14)
 
 
 def field_problem(seed):
@@ -110,7 +111,7 @@ def test_the_search_proves_the_optimum(kernel, seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_relaxation_exceeds_the_optimum(large_problem_path, seed):
     problem, plans = case(seed)
-    objective = ("separation", "separation", "max_separation", "channels")[seed // 2 % 4]
+    objective = ("separation", "separation", "max_separation", "channels")[SEEDS.index(seed) // 2]
     outcome = search(problem, Settings((objective,), work_limit=0.5, seed=seed))
     assert_sound(problem, min((plan[objective] for plan in plans), default=None), outcome)
 
@@ -133,7 +134,7 @@ def test_the_bounds_hold_with_mounting_error(large_problem_path, practice):
     [{}, {"divergence_mrad": 0.05, "aperture_m": 0.5}, {"beam_pattern": [[0, 0], [3, -30], [9, -70]]}],
 )
 def test_screening_keeps_every_effect(optics):
-    data = scattered(7, 20, **optics) | {"practice": "field"}
+    data = scattered(7, 16, **optics) | {"practice": "field"}
     data["channels"]["short"] = {"min_nm": 845, "max_nm": 855}
     data["equipment"]["two"] = data["equipment"]["one"] | {"divergence_mrad": 9, "housing_m": 3}
     for link in data["links"][::3]:

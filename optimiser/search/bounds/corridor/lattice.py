@@ -5,12 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimiser.arrays import Floats, Ints, norm
+from optimiser.geometry.crossing import lines_cross
 from optimiser.geometry.room import distance_to_segment_m
 from optimiser.physics.crosstalk import NEAREST_M, least_angle
 from optimiser.search.bounds.pair_tables import Ranks
 from optimiser.search.state.clock import Clock
 
-_MOST_ROWS, _MOST_MOUNTS, _MOST_RANKS, _MOST_TRIPLES = 4, 1500, 40, 3e7
+# Beyond these, the corridor model is too large to prove anything.
+_MOST_ROWS, _MOST_MOUNTS, _MOST_RANKS = 4, 1500, 40
+# Two mounts of one end with each far mount: about two seconds of work.
+_MOST_TRIPLES = 3e7
+# Stray light's amplitude falls as 1/φ, so ranks this far apart understate it by a sixth at most.
+_STRAY_RANK_RATIO, _MOST_STRAY_RANKS = 1.2, 8
+# Terminals farther apart than this seldom stand in each other's beam.
 _CLOSE_M = 0.75
 
 
@@ -63,16 +70,27 @@ class Offsets(Ranks):
 
     @classmethod
     def measure(
-        cls, lattice: Lattice, points: Floats, far: Floats, reach_m: float, error_m: float, clock: Clock
+        cls,
+        lattice: Lattice,
+        points: Floats,
+        far: Floats,
+        reach_m: float,
+        error_m: float,
+        clock: Clock,
+        stray_light: bool = False,
     ) -> "Offsets | None":
-        """Ranks go out to `reach_m`. None if that is too much work."""
-        levels_m = np.unique(lattice.least_m[lattice.least_m <= reach_m].round(7)) + 2e-7
+        """Ranks go out to `reach_m`, and more thinly beyond for stray light. None if that is too much work."""
+        every_m = np.unique(lattice.least_m.round(7)) + 2e-7
+        levels_m = every_m[every_m <= reach_m + 2e-7]
         levels_m = levels_m[np.unique(np.linspace(0, len(levels_m) - 1, _MOST_RANKS).round().astype(int))]
         row, column = np.nonzero(lattice.mount >= 0)
         one, other = np.triu_indices(len(row))
-        rank = np.searchsorted(
-            levels_m, lattice.least_m[lattice.gap[row[one], row[other]], abs(column[one] - column[other])]
-        )
+        apart_m = lattice.least_m[lattice.gap[row[one], row[other]], abs(column[one] - column[other])]
+        for step in range(1, 1 + _MOST_STRAY_RANKS * stray_light):
+            level_m = every_m[every_m <= reach_m * _STRAY_RANK_RATIO**step + 2e-7][-1]
+            if (apart_m <= level_m).sum() * len(far) <= _MOST_TRIPLES:
+                levels_m = np.union1d(levels_m, level_m)
+        rank = np.searchsorted(levels_m, apart_m)
         near = rank < len(levels_m)
         if near.sum() * len(far) > _MOST_TRIPLES:
             return None
@@ -98,3 +116,15 @@ class Offsets(Ranks):
         angle, farness, distance_m, clearance_m = np.maximum.accumulate(best, axis=1)
         columns = (lattice.least_m[:, :, None] <= levels_m).sum(axis=1) - 1
         return cls(angle, 1 / farness, distance_m, clearance_m, columns)
+
+
+def keeps_order(near: Lattice, far: Lattice, points: Floats) -> bool:
+    """Whether any two links that swap their order between the two rails cross, one way round or the other."""
+    if any(len(lattice.mount) > 1 or lattice.mount.min() < 0 for lattice in (near, far)):
+        return False
+    # Wider swaps lie farther to the same sides of the same lines, so swaps of neighbours decide.
+    ours, theirs = points[near.mount[0]].T[:, :, None], points[far.mount[0]].T[:, None]
+    return any(
+        lines_cross(ours[:, :-1], ends[..., 1:], ours[:, 1:], ends[..., :-1]).all()
+        for ends in (theirs, theirs[..., ::-1])
+    )
