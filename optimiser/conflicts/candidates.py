@@ -254,10 +254,6 @@ class CandidateSpace:
             and ((self.sends[:, 0] == self.sends[:, 1]) | (self.sends[:, 1] < 0)).all()
         )
 
-    def walls(self, link: int) -> Floats:
-        """The walls that some candidate of the link might hit."""
-        return self.visibility.obstacles(link).walls
-
     def blocked(self, link: int, start: Ints, end: Ints) -> Bools:
         """Which of these placements the link cannot stand at."""
         return self.visibility.blocked(link, start, end)

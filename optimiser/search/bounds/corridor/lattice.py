@@ -79,7 +79,7 @@ class Offsets(Ranks):
         clock: Clock,
         stray_light: bool = False,
     ) -> "Offsets | None":
-        """Ranks go out to `reach_m`, and more thinly beyond for stray light. None if that is too much work."""
+        """Ranks go out to `reach_m`, and thinly beyond for stray light. None if that is too much work."""
         every_m = np.unique(lattice.least_m.round(7)) + 2e-7
         levels_m = every_m[every_m <= reach_m + 2e-7]
         levels_m = levels_m[np.unique(np.linspace(0, len(levels_m) - 1, _MOST_RANKS).round().astype(int))]
