@@ -7,9 +7,11 @@ from typing import Any
 
 from optimiser.checker.judge import check
 from optimiser.limits import MAX_LINKS
+from optimiser.model.choices import with_links
 from optimiser.model.definition import Link
 from optimiser.model.plan import Plan, Status
 from optimiser.model.problem import Problem, require_problem
+from optimiser.queries.explanation.power import power_clash
 from optimiser.queries.support.arguments import DEFAULT_TIME_LIMIT_S, named, refused
 from optimiser.queries.support.packing import most_links
 from optimiser.queries.support.trials import Trials
@@ -83,7 +85,7 @@ def capacity(
         attenuation_db = max(stated_db)
         notes.append(f"The new links take attenuation_db {attenuation_db:g} from the links already there.")
     template = Link(
-        name="new",
+        name="A new link",
         from_=from_site,
         to=to_site,
         equipment=named("equipment", "equipment", equipment, problem.equipment),
@@ -102,6 +104,8 @@ def capacity(
     with trials.until_interrupted():
         search.narrow()
     fitted = enlarged(max(search.fits, 0))
+    if search.fits == 0 and (clash := power_clash(with_links(problem, (template,)))):
+        notes.append(clash.message)
     return Capacity(
         status=search.status,
         count=max(search.fits, 0),

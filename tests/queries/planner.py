@@ -29,10 +29,18 @@ def _edit_table(path, edit):
         row = rows[int(re.match(r"row (\d+)", edit)[1]) - 2]
         if "copy the row" in edit:
             rows.append(row := dict(row))
-        if ", clear " in edit:
-            row.update({heading: "" for heading in row if heading in edit.partition(", clear ")[2]})
-        for heading, value in re.findall(SETTING, edit.partition(" (add the")[0]):
+        if " clear " in edit:
+            row.update({heading: "" for heading in row if heading in edit.partition(" clear ")[2]})
+        for heading, value in re.findall(SETTING, re.split(r" \((?:add|change)", edit)[0]):
             row[heading.strip('"')] = value.strip('"')
+        if "'height' to 'heights'" in edit:
+            rows = [
+                {
+                    key.replace("eight", "eights") if key == heading.strip('"') else key: cell
+                    for key, cell in row.items()
+                }
+                for row in rows
+            ]
     with path.open("w", newline="") as file:
         writer = csv.DictWriter(file, dict.fromkeys(heading for row in rows for heading in row))
         writer.writeheader()
@@ -60,6 +68,8 @@ def _edit_problem(data, aim, edit):
         data["channels"] = [data["channels"], yaml.safe_load(edit.partition(" now and ")[2])]
     elif edit.endswith("from links"):
         data["links"] = [link for link in data["links"] if link["name"] not in re.split(r"[ ,]+", aim)]
+    elif edit.startswith("under weather, "):
+        data["weather"].update(settings)
     elif " its " in edit:
         entries = data["equipment"] if "equipment" in aim else {link["name"]: link for link in data["links"]}
         named(entries).update(settings or {edit.removeprefix("remove its "): None})

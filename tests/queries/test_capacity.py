@@ -8,7 +8,7 @@ import pytest
 
 import optimiser
 from optimiser.queries.support.packing import most_links
-from tests.builders import corridor, pinned_link
+from tests.builders import STANDARD, corridor, pinned_link
 from tests.queries.brute_force import safe_plans
 
 
@@ -93,3 +93,37 @@ def test_a_link_with_both_ends_on_one_site_needs_no_room_from_itself(pin):
 def test_the_housing_bound_copes_with_the_densest_mounts():
     problem = optimiser.load(corridor(1, rail_m=0.99, step_m=1e-5))
     assert most_links(problem.replace(links=()), problem.links[0]) == 4
+
+
+def mixed(seed, added=0):
+    """Under field, with unlike ends and a mount that faces away."""
+    rng = random.Random(seed)
+    step_m = rng.uniform(0.5, 1.1)
+    data = corridor(
+        1 + added, rail_m=2 * step_m, step_m=step_m, practice="field", allow_crossing=seed % 2 == 0
+    )
+    narrow = {"divergence_mrad": 2, "acceptance_mrad": 3, "pointing_error_mrad": 0.3}
+    data["equipment"] = {
+        "standard": STANDARD | narrow,
+        "large": STANDARD | narrow | {"housing_m": rng.uniform(0.4, 1.2)},
+    }
+    data["sites"]["west"]["mounts"].append(
+        {"point": [0, 9, 20], "facing": {"azimuth_deg": 270, "within_deg": 90}}
+    )
+    data["links"] = [link | {"to_equipment": "large"} for link in data["links"]]
+    return optimiser.load(data)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_agrees_with_brute_force_under_field(seed):
+    most = next(added for added in count() if next(safe_plans(mixed(seed, added + 1)), None) is None)
+    answer = optimiser.capacity(mixed(seed), equipment="standard", to_equipment="large")
+    assert (answer.status, answer.count, answer.upper_bound) == ("optimal", most, most)
+
+
+def test_links_that_cannot_close_do_not_fit(cli, tmp_path):
+    (tmp_path / "p.json").write_text(
+        json.dumps(corridor(0, optics={"aperture_m": 0.1, "sensitivity_dbm": -36}))
+    )
+    shown = cli("capacity", "p.json", "--attenuation-db", 25)
+    assert "room for 0 new links" in shown.stdout and "proven" in shown.stdout and "too long" in shown.stderr

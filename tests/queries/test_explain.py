@@ -85,7 +85,8 @@ def test_remedies_ask_for_no_more_than_is_needed(explained):
     assert changes(explained["only cumulative"], "budget").endswith("set its budget_db to 1.06.")
     # With 1.5 m at one end, the angles of equation 6-3 need 1.9 m at the other.
     assert "[0, 2.1, 20]" in changes(explained["too short a rail"], "rail")
-    assert "heights_m to [0, 3" in changes(explained["no line of sight"], "height")
+    # The silo stands halfway, so one end alone must rise twice as much.
+    assert "heights_m to [0, 6" in changes(explained["no line of sight"], "height")
     added = "Add a channel: under channels, new1511: {min_nm: 1504.5, max_nm: 1517.5}."
     assert changes(explained["too few channels"], "channel") == added
 

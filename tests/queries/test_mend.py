@@ -131,3 +131,49 @@ def test_running_out_of_time_is_not_taken_for_having_no_move():
     answer = optimiser.mend(row(0, 1.6), time_limit=1e-9)
     assert answer.move is None and answer.timed_out and answer.to_dict()["timed_out"]
     assert not optimiser.mend(row(0, 1.6), max_move_m=0.001).timed_out
+
+
+def test_a_terminal_is_raised_to_keep_headroom():
+    # The beam must be at 21 m halfway, where the block begins.
+    block = {"id": "block", "outline": [[200, -5], [210, -5], [210, 5], [200, 5]], "height_m": 19}
+    move = optimiser.mend(row(0, buildings=[block], headroom_m=2), end="to", direction="up").move
+    assert move.distance_m == pytest.approx(2, abs=0.001)
+
+
+def two_on_rails(**settings):
+    data = corridor(2, step_m=0.1, **settings)
+    places = (("L1", 0), ("L2", 1.5))
+    return data, optimiser.Plan(
+        tuple(optimiser.Placement(name, (0, y, 20), (400, y, 20), "c1") for name, y in places)
+    )
+
+
+@pytest.mark.parametrize("end", ["from", "to"])
+def test_a_move_keeps_the_facing_at_both_ends(end):
+    # Either end must move 0.4 m north, which turns the link by 0.06°.
+    data, plan = two_on_rails()
+    for within_deg, is_mended in ((0.1, True), (0.03, False)):
+        data["sites"]["west"]["mounts"][0]["facing"] = {"azimuth_deg": 90, "within_deg": within_deg}
+        answer = optimiser.mend(
+            optimiser.load(data), plan, link="L2", end=end, direction="north", max_move_m=0.6
+        )
+        assert answer.ok == is_mended
+
+
+def test_a_move_does_not_cross_a_link_that_it_may_not():
+    for allow_crossing in (True, False):
+        data, plan = two_on_rails(allow_crossing=allow_crossing)
+        answer = optimiser.mend(
+            optimiser.load(data), plan, link="L2", end="to", direction="south", max_move_m=5
+        )
+        assert answer.ok == allow_crossing
+
+
+def test_a_link_that_does_not_close_is_named_and_its_crosstalk_still_mended(cli, tmp_path):
+    # The fade margin is 17.8 dB, and the weather takes 25.
+    (tmp_path / "p.json").write_text(
+        json.dumps(parallel(2, 1.6, optics={"aperture_m": 0.1, "sensitivity_dbm": -36}))
+    )
+    shown = cli("mend", "p.json", "--direction", "north", "--max-move-m", 1, "-o", "moved.yaml")
+    assert shown.exit_code == 1 and "Move the" in shown.stdout and "does not close" in shown.stdout
+    assert "not a matter of where" in cli("mend", "moved.yaml").stdout

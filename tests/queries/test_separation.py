@@ -78,6 +78,7 @@ def test_answer_passes_check_and_3_mm_less_fails(seed):
         "mounting_error_m": rng.choice([0, 0.02]),
         "weather": {"visibility_m": rng.uniform(60, 2000)},
     }
+    data["practice"] = ("g640", "field")[seed % 2]
     count, duplex = rng.randint(2, 7), rng.random() < 0.7
     channels = list(cwdm(rng.randint(1, 3)))
     lengths_m = [rng.uniform(30, 1500) for _ in range(rng.randint(1, 2))]
@@ -177,3 +178,74 @@ def test_a_pair_of_channels_needs_no_file(cli, channels, expected_m):
     pairs = [tuple(pair.split("/")) for pair in channels.split(",")]
     swept = optimiser.sweep(datasheet=STANDARD, channels=pairs, over="length", values=[400])
     assert round(swept.separations_m[0], 3) == expected_m
+
+
+NARROW = {
+    "power_dbm": 0,
+    "power_mw": None,
+    "divergence_mrad": 0.05,
+    "acceptance_mrad": 10,
+    "pointing_error_mrad": 0.01,
+    "aperture_m": 0.05,
+}
+
+
+@pytest.mark.parametrize(
+    ("equipment", "length_m", "g640_m", "field_m"),
+    [
+        ("standard", 400, 1.6601, 1.7221),
+        ("lens", 400, 1.6601, 1.7283),
+        ("narrow", 150, 0.0109, 0.0865),
+        ("narrow,standard", 150, 0.6042, 0.6067),
+    ],
+)
+def test_reference_values_of_each_practice(equipment, length_m, g640_m, field_m):
+    kinds = {"standard": STANDARD, "lens": STANDARD | {"aperture_m": 0.1}, "narrow": STANDARD | NARROW}
+    problem = optimiser.load({"channels": cwdm(1), "equipment": kinds, "mounting_error_m": 0})
+    for practice, expected_m in (("g640", g640_m), ("field", field_m)):
+        answer = optimiser.separation(problem, equipment=equipment, length_m=length_m, practice=practice)
+        assert answer.crosstalk_m == pytest.approx(expected_m, abs=6e-5)
+        assert answer.field_separation_m is None
+
+
+def test_the_second_opinion_is_the_spacing_under_field(cli):
+    shown = cli("separation", *FLAGS, "--mounting-error-m", 0)
+    assert shown.stdout.count("--practice field they need 1.723 m") == 1
+    stated = cli("separation", *FLAGS, "--mounting-error-m", 0, "--practice", "field")
+    assert "at least 1.723 m" in stated.stdout and "aim costs 3.56 dB" in stated.stdout
+
+
+def test_haze_can_make_a_wider_row_fail():
+    # With level curves, the longest path costs 850 nm 15 dB more in haze, and gains only 6 dB in geometry.
+    floor = [[0, 0], [2, -27], [4, -27]]
+    optics = {
+        "beam_pattern": floor,
+        "acceptance_pattern": floor,
+        "pointing_error_mrad": 0,
+        "stray_light_db": -200,
+    }
+    channels = {"near": {"min_nm": 850, "max_nm": 860}, "far": {"min_nm": 1550, "max_nm": 1560}}
+    problem = optimiser.load(problem_data([], optics=optics, practice="field") | {"channels": channels})
+    answer = optimiser.separation(
+        problem, length_m=10_000, channels="near,far", attenuation_db=100, duplex=False
+    )
+    assert answer.separation_m < 20 and optimiser.check(answer.problem).ok
+    assert "Wider is not always safer" in answer.warnings[-1]
+
+
+def test_unlike_ends_need_the_room_of_the_larger():
+    kinds = {"small": STANDARD, "large": STANDARD | {"housing_m": 0.9}}
+    problem = optimiser.load({"channels": cwdm(1), "equipment": kinds})
+    assert (
+        optimiser.separation(problem, equipment="small", to_equipment="large", length_m=40).separation_m
+        == 0.9
+    )
+    # Only every second large end is on one roof, so each needs half its width: as much as from a beam.
+    staggered = {"equipment": "large", "to_equipment": "small", "length_m": 40, "other_length_m": 20}
+    assert optimiser.separation(problem, links=3, **staggered).room_m == 0.45
+
+
+def test_links_that_do_not_close_still_get_their_spacing(cli):
+    shown = cli("separation", "--equipment", "g640-example", "--length-m", 4000)
+    assert shown.exit_code == 0 and "at least 16.601 m" in shown.stdout
+    assert shown.stderr.count("does not close") == 1 and "pinned" not in shown.stderr

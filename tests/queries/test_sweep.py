@@ -85,3 +85,11 @@ def test_bad_arguments_are_refused(sweep_command, words, told):
 def test_the_time_limit_keeps_the_values_done():
     answer = optimiser.sweep(datasheet=STANDARD, over="length", values=[400, 800], time_limit=1e-9)
     assert answer.timed_out and answer.values == (400,) and "1 of 2" in answer.warnings[-1]
+
+
+def test_stray_light_counts_only_once_it_passes_the_gaussian(cli):
+    # At the least spacing φ is 3.3 mrad, where the Gaussian is at -15 dB.
+    words = ("--equipment", "g640-example", "--length-m", 400, "--practice", "field", "--mounting-error-m", 0)
+    shown = cli("sweep", *words, "--over", "stray-light", "--values", "-50:-10:20", "--json")
+    low, usual, high = (point["separation_m"] for point in json.loads(shown.stdout)["points"])
+    assert low == usual == pytest.approx(1.7283, abs=1e-4) and high > 1.8

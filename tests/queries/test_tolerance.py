@@ -123,3 +123,33 @@ def test_figures_found_before_the_time_limit_still_hold():
     answer = optimiser.tolerance(optimiser.load(parallel(2, 2)), time_limit=1e-9)
     assert answer.timed_out and answer.pointing_limit is None
     assert (answer.extra_pointing_error_mrad, answer.mounting_error_m, answer.acceptance_factor) == (0, 0, 1)
+
+
+def test_more_stray_light():
+    # At 1.8 m both angles are 3.5 mrad, so 1.6 exp(-6.125) leaves -8.74 dB of the -33.30 to the receiver.
+    answer = optimiser.tolerance(optimiser.load(parallel(2, 1.8)))
+    assert (answer.stray_light_db, answer.extra_stray_light_db) == (-8.8, None)
+    # Under field the wanted link's aim takes 3.56 dB of that.
+    answer = optimiser.tolerance(optimiser.load(parallel(2, 1.8, practice="field", mounting_error_m=0)))
+    assert (answer.stray_light_db, answer.extra_stray_light_db) == pytest.approx((-12.35, 22.65), abs=0.06)
+
+
+def test_a_receivers_own_pointing_error_grows_too():
+    answer = optimiser.tolerance(optimiser.load(parallel(2, 2, optics={"receiver_pointing_error_mrad": 1})))
+    assert answer.extra_pointing_error_mrad == pytest.approx(0.849, abs=0.001)
+
+
+def test_power_can_limit_the_pointing_error():
+    # The margin is 17.831 dB at 1 mrad. The aim loss of 3.536 dB grows with its square, to leave 15 at 1.342.
+    data = parallel(1, 2, optics={"aperture_m": 0.1, "sensitivity_dbm": -36})
+    data["links"][0]["attenuation_db"] = 15
+    answer = optimiser.tolerance(optimiser.load(data))
+    assert answer.extra_pointing_error_mrad == pytest.approx(0.341, abs=0.002)
+    assert answer.pointing_limit.kind == "power" and "pinned" not in answer.pointing_limit.message
+
+
+def test_the_second_opinion_is_given_once(cli, tmp_path):
+    (tmp_path / "p.json").write_text(json.dumps(parallel(2, 1.67)))
+    assert cli("tolerance", "p.json").stderr.count("warning:") == 1
+    assert cli("tolerance", "p.json", "--practice", "g640").stderr == ""
+    assert cli("tolerance", "p.json", "--practice", "field").exit_code == 1

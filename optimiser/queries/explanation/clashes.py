@@ -1,9 +1,12 @@
 """From links that have no plan to a few that have none, and the rules that hold them."""
 
+import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import Any, Literal
 
+from optimiser.errors import InputError
 from optimiser.model.problem import Problem
 from optimiser.model.scene import roof_points
 from optimiser.model.sites import Mount
@@ -15,6 +18,10 @@ from optimiser.results.explanation import Clash, Rule
 
 # A small part of a problem is settled well within this, or not for a long time.
 PART_S = 1.5
+# Shares of the time left: to cut a clash down, to do so pair by pair, to drop links, and to ease a rule.
+_SHRINK_SHARE, _PAIRWISE_SHARE, _DROP_SHARE, _EASING_SHARE = 1 / 2, 1 / 3, 1 / 8, 1 / 6
+# What a change that cannot be made in full is divided by.
+_SMALLER_CHANGE = 10
 # Each is both a rule that a clash names and the kind of relaxation that lifts it.
 _RULES_OF_PRACTICE: tuple[Literal["headroom", "facing", "crossing", "stray_light"], ...] = (
     "headroom",
@@ -38,13 +45,13 @@ _NO_CROSSTALK = {
 
 def find_clash(trials: Trials, problem: Problem, culprits: Sequence[str]) -> Clash:
     """`culprits` are proven to have no plan."""
-    with trials.only(trials.left_s / 2):
+    with trials.only(_SHRINK_SHARE * trials.left_s):
         part, minimal = shrink(trials, part_of(problem, culprits))
     adds_up = problem.aggregation == "cumulative" and len(part.links) > 1
     pairwise = adds_up and _has_plan(trials, _pairwise(part))
     if pairwise and len(part.links) < len(problem.links):
         # Adding up interferers is not the root of it if links beside these fail even pair by pair.
-        with trials.only(trials.left_s / 3):
+        with trials.only(_PAIRWISE_SHARE * trials.left_s):
             outcome = trials.run(_pairwise(problem), trials.left_s)
             wider = part_of(problem, outcome.culprits)
             if outcome.status == "infeasible" and _meet(part, wider):
@@ -76,7 +83,7 @@ def shrink(trials: Trials, part: Problem) -> tuple[Problem, bool]:
         while waiting and trials.left_s:
             waiting, dropped = waiting[:-size], waiting[-size:]
             rest = part_of(part, {link.name for link in part.links} - set(dropped))
-            outcome = trials.run(rest, min(PART_S, trials.left_s / 8))
+            outcome = trials.run(rest, min(PART_S, _DROP_SHARE * trials.left_s))
             if outcome.status == "infeasible":
                 part = part_of(rest, outcome.culprits) if outcome.culprits else rest
                 waiting = [link.name for link in part.links if link.name in waiting]
@@ -99,7 +106,7 @@ def _pairwise(problem: Problem) -> Problem:
 
 def _has_plan(trials: Trials, part: Problem) -> bool | None:
     """None if the search could not tell."""
-    outcome = trials.run(part, min(PART_S, trials.left_s / 6))
+    outcome = trials.run(part, min(PART_S, _EASING_SHARE * trials.left_s))
     return None if outcome.status == "unknown" else outcome.plan is not None
 
 
@@ -136,7 +143,12 @@ def _easings(part: Problem) -> Iterator[tuple[Rule, Problem]]:
 def _fullest(kind: RelaxationKind, part: Problem) -> list[Problem]:
     """The part with all of this kind of change, if it applies. The last relaxation goes furthest."""
     relaxations = list(RELAXATIONS[kind](part, [link.name for link in part.links]))
-    return [last.fullest(part) for last in relaxations[-1:]]
+    for last in relaxations[-1:]:
+        # The most of it may pass a limit, such as the number of mounts or the edge of the map.
+        for step in (last.steps, math.ceil(last.steps / _SMALLER_CHANGE)):
+            with suppress(InputError):
+                return [last.at(part, step)]
+    return []
 
 
 def _without_buildings(part: Problem) -> Problem:

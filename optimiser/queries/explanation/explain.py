@@ -20,7 +20,9 @@ _MOST_LINES = 6
 # How far past its limit a run may go to show its nearest miss.
 _LATE_S = 0.4
 # Nobody waits out a long limit for one more remedy: a fixed part, and a part for each link.
-_PATIENCE_S = (10.0, 0.05)
+_LONGEST_WAIT_S = (10.0, 0.05)
+# The rest of the time is for remedies.
+_CLASH_SHARE = 0.5
 
 _UNDECIDED = (
     "The search stopped before it found a plan or proved that there is none. "
@@ -38,15 +40,15 @@ def explain(problem: Problem, outcome: Outcome, *, deadline: float, seed: int, w
         )
         nearest_miss = outcome.nearest_miss if violations else None
         return Explanation("undecided", _UNDECIDED, nearest_miss=nearest_miss, violations=violations)
-    patience_s = _PATIENCE_S[0] + _PATIENCE_S[1] * len(problem.links)
+    wait_s = _LONGEST_WAIT_S[0] + _LONGEST_WAIT_S[1] * len(problem.links)
     trials = Trials(deadline, seed, workers)
     clashes: list[Clash] = []
     remedies: list[Remedy] = []
     rest_plan = None
     with trials.until_interrupted():
-        with trials.only(min(trials.left_s / 2, patience_s)):
+        with trials.only(min(_CLASH_SHARE * trials.left_s, wait_s)):
             rest_plan = _collect_clashes(trials, problem, outcome, clashes)
-        give_up = time.monotonic() + patience_s
+        give_up = time.monotonic() + wait_s
         for remedy in remedies_for(trials, problem, clashes, rest_plan, give_up):
             remedies.append(remedy)
     if any(len(remedy.changes) <= _MOST_LINES and "drop" not in remedy.kinds for remedy in remedies):

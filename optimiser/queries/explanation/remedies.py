@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import groupby
 
@@ -74,16 +75,27 @@ def remedies_for(
         else:
             seconds = trials.left_s if kind == "drop" else _FIRST_REMEDY_SHARE * trials.left_s
         with trials.only(seconds):
-            found = _RemedySearch(trials, problem).run(kind, known, start)
-            # Doing without every link is no remedy.
-            if found is None or not found[0].links:
-                continue
-            changed, plan = trimmed(trials, problem, *found)
+            found = _least_change(trials, problem, kind, known, start)
+        if found is None:
+            continue
+        changed, plan = found
         edits = list(edits_between(problem, changed))
         changes = tuple(dict.fromkeys(text for _, text in edits))
         if changes and changes not in told and judge(changed, plan).ok:
             told.add(changes)
             yield Remedy(tuple(dict.fromkeys(each for each, _ in edits)), changes, changed, plan)
+
+
+def _least_change(
+    trials: Trials, problem: Problem, kind: RelaxationKind, known: Sequence[_Unplanned], start: Plan | None
+) -> tuple[Problem, Plan] | None:
+    # The change may pass a limit, such as the number of mounts or the edge of the map that was read.
+    with suppress(InputError):
+        found = _RemedySearch(trials, problem).run(kind, known, start)
+        # Doing without every link is no remedy.
+        if found is not None and found[0].links:
+            return trimmed(trials, problem, *found)
+    return None
 
 
 class _RemedySearch:
@@ -165,7 +177,6 @@ class _RemedySearch:
             try:
                 return trials.run(as_written(self._original, relaxation.at(part, step)), seconds).plan
             except InputError:
-                # The change would pass a limit, such as the number of mounts on a site.
                 return None
 
         fails, works, plan = 0, 0, None

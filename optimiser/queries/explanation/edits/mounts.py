@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
+from optimiser.geometry.mounts import rail_count
 from optimiser.model.fields.base import Position
 from optimiser.model.problem import Problem
 from optimiser.model.sites import Mount, Rail
@@ -14,6 +14,10 @@ from optimiser.results.explanation import RemedyKind
 
 # Rounding moves a rail's end by less than this, so a rail made this much longer first keeps its last mount.
 _SPARE_RAIL_M = 0.01
+# An end this near to its rounded place is round already.
+_ROUND_M = 1e-5
+_LEVEL_COLUMNS = ("alt_m", "roof_level_m", "above_ground_m", "building_height_m", "ground_m")
+_SECTOR_COLUMNS = ("facing_azimuth_deg", "facing_within_deg")
 
 
 class MountEdit:
@@ -27,10 +31,13 @@ class MountEdit:
         geographic = any((*path, *place) in provenance.geographic for place in places)
         row = provenance.rows.get(path)
         self._notation = Notation(problem, row, geographic=geographic)
-        self._file = provenance.named.get("sites")
         # A row with several heights is several points, and the others must stay.
         rows = (provenance.rows.get((*path[:3], other)) for other in (index - 1, index + 1))
         self._shares_row = bool(row and any(other and other.number == row.number for other in rows))
+        # Beside another level, a column headed only "height" is the mounts'. A second one would be refused.
+        is_bare = row and "height_m" in row.values and not row.headings.keys().isdisjoint(_LEVEL_COLUMNS)
+        self._heights_key = "height_m" if is_bare else "heights_m"
+        self._heights_m = (0.0,) if self._before.point else shape_of(self._before)[1].heights_m
 
     def rounded(self, mount: Mount) -> Mount:
         """The changed mount as its file would give it."""
@@ -38,14 +45,18 @@ class MountEdit:
             return mount
         notation, (key, shape) = self._notation, shape_of(mount)
         was = getattr(self._before, key)
-        change: dict[str, Any] = {
-            "heights_m": tuple(
-                each if each in (was.heights_m if was else [0]) else notation.length("heights_m", each)
-                for each in shape.heights_m
-            )
-        }
+        top_m = max(self._heights_m)
+        heights_m = (
+            each
+            if each in self._heights_m
+            else round(top_m + notation.length(self._heights_key, each - top_m), 9)
+            for each in shape.heights_m
+        )
+        change: dict[str, Any] = {"heights_m": tuple(heights_m)}
         if was is None:
-            change["step_m"] = notation.length("step_m", shape.step_m)
+            # A step must not shrink below the housings, and a mast may be written as heights.
+            key_of_step = self._heights_key if self._is_mast_of_heights(mount) else "step_m"
+            change["step_m"] = notation.length_up(key_of_step, shape.step_m)
         if mount.ring and (was is None or was.radius_m != mount.ring.radius_m):
             change["radius_m"] = notation.length("radius_m", mount.ring.radius_m)
         if mount.rail and (was is None or was.to != mount.rail.to):
@@ -53,29 +64,25 @@ class MountEdit:
         return mount.model_copy(update={key: shape.model_copy(update=change)})
 
     def _rounded_end(self, rail: Rail, old: Position) -> Position:
-        end = self._notation.rounded("to_", rail.to, old)
-        if math.dist(end, rail.to) < 1e-5:
+        end = self._notation.rounded("to_", rail.to, old, "to_alt_m")
+        if math.dist(end, rail.to) < _ROUND_M:
             return end
-        return self._notation.rounded("to_", with_length(rail, length_m(rail) + _SPARE_RAIL_M).to, old)
+        return self._notation.rounded(
+            "to_", with_length(rail, length_m(rail) + _SPARE_RAIL_M).to, old, "to_alt_m"
+        )
 
     def sentences(self, mount: Mount) -> Iterator[tuple[RemedyKind, str]]:
         """What to do on the roof, and then what to write."""
         if mount.facing != self._before.facing:
             aim = f"Let terminals at {self._site} look any way, if nothing there is in the way"
-            if self._notation.row:
-                yield (
-                    "facing",
-                    f"{aim}: in {self._notation.where()}, {self._notation.setting({'facing': 'any'})}.",
-                )
-            else:
-                yield "facing", f"{aim}: in mount {self._number}, set facing to any."
+            yield "facing", f"{aim}: {self._any_facing()}."
         if mount.model_copy(update={"facing": self._before.facing}) == self._before:
             return
         aims = list(self._aims(mount))
         aim = " and ".join(text for _, text in aims)
         notation = self._notation
         if notation.row is None:
-            edit = f"{f'in {Path(self._file).name}, ' if self._file else ''}{self._in_problem_file(mount)}"
+            edit = self._in_problem_file(mount)
         elif self._shares_row:
             edit = (
                 f"in {notation.where()}, copy the row, and in the copy {notation.setting(self._cells(mount))}"
@@ -84,6 +91,14 @@ class MountEdit:
             edit = f"in {notation.where()}, {notation.setting(self._cells(mount))}"
         for kind, _ in aims:
             yield kind, f"{aim[0].upper()}{aim[1:]}: {edit}."
+
+    def _any_facing(self) -> str:
+        notation = self._notation
+        if notation.row is None:
+            return f"in mount {self._number}, set facing to any"
+        has_sector = not notation.row.headings.keys().isdisjoint(_SECTOR_COLUMNS)
+        sector = f", and {notation.clearing(_SECTOR_COLUMNS)}" if has_sector else ""
+        return f"in {notation.where()}, {notation.setting({'facing': 'any'})}{sector}"
 
     def _aims(self, mount: Mount) -> Iterator[tuple[RemedyKind, str]]:
         site, (key, shape) = self._site, shape_of(mount)
@@ -103,11 +118,11 @@ class MountEdit:
             radius = f"{round(ring.radius_m, 2):g} m"
             yield (
                 "ring",
-                f"widen the ring at {site} to a radius of {radius}"
+                f"widen the ring at {site} to a radius of {radius}, if there is room"
                 if was
                 else f"give {site} a ring of radius {radius}",
             )
-        if (more_m := max(shape.heights_m) - max(was.heights_m if was else [0])) > 0:
+        if (more_m := max(shape.heights_m) - max(self._heights_m)) > 0:
             yield "height", f"offer mounts {round(more_m, 2):g} m higher on the {key} at {site}"
 
     def _changed_keys(self, mount: Mount) -> dict[str, Any]:
@@ -131,18 +146,39 @@ class MountEdit:
 
     def _cells(self, mount: Mount) -> dict[str, Any]:
         assert self._notation.row
-        values = self._notation.row.values
+        values, before = self._notation.row.values, self._before
+        if mount.rail and self._is_mast_of_heights(mount):
+            places = rail_count(length_m(mount.rail), mount.rail.step_m)
+            return self._more_heights([mount.rail.step_m * place for place in range(1, places)])
         cells: dict[str, Any] = {}
         for name, value in self._changed_keys(mount).items():
             if name == "to" and mount.rail:
-                was = self._before.rail
-                alt_m = values.get("to_alt_m" if was else "alt_m", 0.0)
-                cells |= self._notation.position_cells(
-                    "to_", value, was.to if was else mount.rail.from_, alt_m
+                old = before.rail.to if before.rail else mount.rail.from_
+                cells |= self._notation.place_cells("to_", value, old)
+                if value[2] != old[2]:
+                    # A point stands at its row's own height above alt_m, which its mast keeps.
+                    top_m = value[2] if before.rail else values["alt_m"] + value[2] - old[2]
+                    cells["to_alt_m"] = (
+                        self._notation.length_up("to_alt_m", top_m) if is_mast(mount.rail) else top_m
+                    )
+            elif name == "heights_m":
+                cells |= self._more_heights(
+                    [each - max(self._heights_m) for each in value if each not in self._heights_m]
                 )
-            elif name == "heights_m" and self._before.point:
-                # The point already stands at the row's own height.
-                cells[name] = tuple(base + each for base in values.get(name, [0]) for each in value)
             elif name not in ("from", "centre"):
                 cells[name] = value
         return cells
+
+    def _is_mast_of_heights(self, mount: Mount) -> bool:
+        """Where a row counts from the ground or a roof, it cannot give a mast's top, which is an altitude."""
+        row = self._notation.row
+        return bool(
+            row and "alt_m" not in row.values and self._before.point and mount.rail and is_mast(mount.rail)
+        )
+
+    def _more_heights(self, rises_m: list[float]) -> dict[str, Any]:
+        """The cell may count from the ground or the sea, so only the rises are carried over."""
+        assert self._notation.row
+        written = self._notation.row.values.get(self._heights_key, 0.0)
+        written = written if isinstance(written, list) else [written]
+        return {self._heights_key: (*written, *(max(written) + rise_m for rise_m in rises_m))}

@@ -1,6 +1,7 @@
 """Values as a file takes them. Each figure is rounded first, so that what is verified is what is printed."""
 
 import json
+import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,16 @@ def yaml_text(value: Any) -> str:
     return f"{round(value, _MOST_DEGREE_DECIMALS) + 0.0:.15g}"
 
 
+def is_drawn(row: TableRow) -> bool:
+    """Whether the row is a point or a line on a map."""
+    return "drawn" in row.values or "from_drawn" in row.values
+
+
+def row_word(row: TableRow) -> str:
+    """What its file calls a row."""
+    return "feature" if is_drawn(row) else "row"
+
+
 class Notation:
     """How one mount or link is written: in a table's row or in the problem file, in metres or in degrees."""
 
@@ -46,7 +57,12 @@ class Notation:
         unit_m = self._unit_m(key)
         return round(round(metres / unit_m, _LENGTH_DECIMALS) * unit_m, 9)
 
-    def rounded(self, prefix: str, new: Position, old: Position) -> Position:
+    def length_up(self, key: str, metres: float) -> float:
+        """The same, but never shorter."""
+        finest_m = self._unit_m(key) * 10.0**-_LENGTH_DECIMALS
+        return round(math.ceil(round(metres / finest_m, 6)) * finest_m, 9)
+
+    def rounded(self, prefix: str, new: Position, old: Position, level_key: str) -> Position:
         """The nearest position that is round. What has not moved from `old` keeps its own figures."""
         east, north, up = (
             was if abs(now - was) < _SAME_M else self.length(prefix + key, now)
@@ -54,7 +70,7 @@ class Notation:
         )
         if self.row or self._origin:
             # The cell may count from the ground or from a roof, so it is the rise that is round.
-            up = round(old[2] + self.length(f"{prefix}alt_m", new[2] - old[2]), 9)
+            up = round(old[2] + self.length(level_key, new[2] - old[2]), 9)
         if self._origin and np.hypot(new[0] - old[0], new[1] - old[1]) >= _SAME_M:
             east, north = self._local(self._degrees(new, _DEGREE_DECIMALS))
         return east, north, up
@@ -79,31 +95,30 @@ class Notation:
                 break
         return {"lat": lat_lon[0], "lon": lat_lon[1], "alt_m": position[2]}
 
-    def position_cells(self, prefix: str, new: Position, old: Position, old_alt_m: float) -> dict[str, Any]:
-        """The cells that change when a position moves. `old_alt_m` is what its row says of its level."""
-        cells: dict[str, Any] = {}
-        if new[:2] != old[:2]:
-            written = self.position(new)
-            if isinstance(written, dict):
-                cells = {f"{prefix}lat": written["lat"], f"{prefix}lon": written["lon"]}
-            else:
-                cells = {f"{prefix}east_m": new[0], f"{prefix}north_m": new[1]}
-        if new[2] != old[2]:
-            cells[f"{prefix}alt_m"] = old_alt_m + new[2] - old[2]
-        return cells
+    def place_cells(self, prefix: str, new: Position, old: Position) -> dict[str, Any]:
+        """The cells that change when a position moves on the map."""
+        if new[:2] == old[:2]:
+            return {}
+        if isinstance(written := self.position(new), dict):
+            return {f"{prefix}lat": written["lat"], f"{prefix}lon": written["lon"]}
+        return {f"{prefix}east_m": new[0], f"{prefix}north_m": new[1]}
 
     def where(self) -> str:
-        """The row, as its table numbers it."""
+        """The row, as its file numbers it."""
         assert self.row
-        return f"{Path(self.row.file).name}, row {self.row.number}"
+        return f"{Path(self.row.file).name}, {row_word(self.row)} {self.row.number}"
 
     def setting(self, cells: Mapping[str, Any]) -> str:
         """Tells the reader to fill in these cells, in their columns' units."""
         assert self.row
         parts = [f"{self._heading(key)} to {self._cell(key, value)}" for key, value in cells.items()]
-        missing = [key for key in cells if key not in self.row.headings]
-        new = f" (add the column{'s' * (len(missing) > 1)} {some_of(missing)})" if missing else ""
-        return f"set {some_of(parts, len(parts))}{new}"
+        notes = []
+        if missing := [key for key in cells if key not in self.row.headings]:
+            one, several = ("property", "properties") if is_drawn(self.row) else ("column", "columns")
+            notes.append(f" (add the {several if len(missing) > 1 else one} {some_of(missing)})")
+        if isinstance(cells.get("height_m"), tuple):
+            notes.append(" (change 'height' to 'heights' in its heading)")
+        return f"set {some_of(parts, len(parts))}{''.join(notes)}"
 
     def clearing(self, keys: Iterable[str]) -> str:
         """Tells the reader to empty those of these cells that are filled."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from optimiser.model.problem import Problem
 from optimiser.queries.explanation.edits.links import SPARE_POWER, LinkEdit
 from optimiser.queries.explanation.edits.mounts import MountEdit
-from optimiser.queries.explanation.edits.notation import yaml_text
+from optimiser.queries.explanation.edits.notation import row_word, yaml_text
 from optimiser.readers.terminals import shipped_terminals
 from optimiser.results.explanation import RemedyKind
 from optimiser.wording import some_of
@@ -101,7 +101,7 @@ def _removal(problem: Problem, links: list[int]) -> str:
     if not rows:
         return f"remove {'it' if len(links) == 1 else 'them'} from links"
     numbers = some_of([str(row.number) for row in rows], len(rows))
-    return f"in {Path(rows[0].file).name}, remove row{'s' * (len(rows) > 1)} {numbers}"
+    return f"in {Path(rows[0].file).name}, remove {row_word(rows[0])}{'s' * (len(rows) > 1)} {numbers}"
 
 
 def _group_edit(group: tuple[str, ...], after: Problem, dropped: list[str]) -> Edit:
