@@ -9,13 +9,12 @@ from typing import Any, Self
 from pydantic import (
     PrivateAttr,
     ValidationError,
-    ValidationInfo,
     model_validator,
 )
 
 from optimiser.errors import InputError
 from optimiser.model.definition import ProblemDefinition
-from optimiser.model.fields.faults import KeyFaultError, as_faults
+from optimiser.model.fields.faults import KeyFault, KeyFaultError, as_faults
 from optimiser.model.fields.messages import key_faults_of
 from optimiser.model.provenance import Provenance
 from optimiser.model.scene import buildings_json
@@ -33,12 +32,13 @@ class Problem(ProblemDefinition):
     _provenance: Provenance = PrivateAttr(default_factory=Provenance)
 
     @model_validator(mode="after")
-    def _obey_rules(self, info: ValidationInfo) -> Self:
-        if key_faults := tuple(broken_rules(Draft.whole(self), checked=info.context)):
-            raise KeyFaultError(*key_faults)
-        if key_faults := tuple(mapped_area_faults(self)):
+    def _obey_rules(self) -> Self:
+        if key_faults := self._broken_rules(None):
             raise KeyFaultError(*key_faults)
         return self
+
+    def _broken_rules(self, checked: "Problem | None") -> tuple[KeyFault, ...]:
+        return tuple(broken_rules(Draft.whole(self), checked)) or tuple(mapped_area_faults(self))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -52,11 +52,20 @@ class Problem(ProblemDefinition):
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
-        stated = {key: value for key, value in self.__dict__.items() if key not in self._unstated}
+        # What stays is valid already, and reading it all again would take seconds on a large problem.
+        required = {"channels": self.channels, "equipment": self.equipment}
         try:
-            changed = self.model_validate({**stated, **changes}, context=self)
+            given = ProblemDefinition.model_validate({**required, **changes})
         except ValidationError as error:
             raise InputError(*as_faults(key_faults_of(error, type(self)))) from None
+        stated = {
+            key: value for key, value in self.__dict__.items() if key not in {*self._unstated, *changes}
+        }
+        changed: Self = self.model_construct(  # type: ignore[assignment]
+            **stated | {key: getattr(given, key) for key in given.model_fields_set}
+        )
+        if key_faults := changed._broken_rules(self):
+            raise InputError(*as_faults(key_faults))
         rewritten = bool(changes.keys() & {"sites", "links"})
         return changed._noting(self._warnings, self._sources, None if rewritten else self._provenance)
 

@@ -36,7 +36,7 @@ class _KernelCache(NullCache):  # type: ignore[misc]
         key = f"{self._name}{signature}"
         if key not in compiler.kernels:
             return None
-        context.refresh()
+        # Unlike numba's, this does not refresh the context: finished code needs none of those slow imports.
         kernels_in_use[key] = compiler.kernels[key]
         return CompileResult._rebuild(context, *pickle.loads(compiler.kernels[key]))
 
