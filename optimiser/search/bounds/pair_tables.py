@@ -73,8 +73,10 @@ def reach_rad(space: CandidateSpace, links: Ints) -> float:
 
 def tuning_count(space: CandidateSpace, links: Ints, rules: Rules) -> int:
     """The most tunings that these links can spread over."""
-    tunings = len(np.unique(np.concatenate([space.tunings[link] for link in links])))
-    return min(tunings, rules.most_channels) if space.channels_interchangeable else tunings
+    tunings = np.unique(np.concatenate([space.tunings[link] for link in links]))
+    forward, reverse = space.sends[tunings].T
+    one_channel_each = (forward == reverse).all() or (reverse < 0).all()
+    return min(len(tunings), rules.most_channels) if one_channel_each else len(tunings)
 
 
 class PairTables:
