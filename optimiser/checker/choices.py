@@ -9,7 +9,7 @@ import numpy as np
 from optimiser.arrays import Bools, Floats, norm
 from optimiser.checker.plan_arrays import PlanArrays, place_tolerance_m
 from optimiser.geometry.sightlines import FACING_TOLERANCE_RAD
-from optimiser.model.choices import beam_channels, channel_choices, mount_points
+from optimiser.model.choices import beam_channels, channel_choices, end_equipment, mount_points
 from optimiser.model.fields.base import ChannelChoice
 from optimiser.model.mounts import site_sectors
 from optimiser.model.problem import Problem
@@ -97,7 +97,8 @@ def channel_violations(arrays: PlanArrays) -> Iterator[Violation]:
             yield Violation("pin", (link.name,), f"{tuning}, but it is pinned to {_shown(link.channel)}.")
         else:
             offered = some_of([_shown(choice) for choice in channel_choices(arrays.problem, link)])
-            message = f"{tuning}, but equipment {link.equipment} offers only {offered}."
+            equipment = " with ".join(dict.fromkeys(end_equipment(link)))
+            message = f"{tuning}, but equipment {equipment} offers only {offered}."
             yield Violation("channel", (link.name,), message)
 
 
@@ -106,11 +107,16 @@ def group_violations(arrays: PlanArrays) -> Iterator[Violation]:
     problem = arrays.problem
     index_of = {link.name: index for index, link in enumerate(problem.links)}
     sharing: dict[tuple[int, ...], dict[str, None]] = defaultdict(dict)
+    placed = zip(problem.links, arrays.plan.links, strict=True)
+    sent = {link.name: dict.fromkeys(beam_channels(each.channel, link.duplex)) for link, each in placed}
     for group in problem.different_channels:
+        # A colouring problem has a great many pairs.
+        if len(group) == 2 and sent[group[0]].keys().isdisjoint(sent[group[1]]):
+            continue
         users: dict[str, set[int]] = defaultdict(set)
-        for index in map(index_of.__getitem__, group):
-            for channel in beam_channels(arrays.plan.links[index].channel, problem.links[index].duplex):
-                users[channel].add(index)
+        for name in group:
+            for channel in sent[name]:
+                users[channel].add(index_of[name])
         for channel, links in users.items():
             if len(links) > 1:
                 sharing[tuple(sorted(links))][channel] = None
