@@ -25,6 +25,8 @@ from optimiser.search.heuristics.channels.loads import (
 _WEIGHT_POWER = 1.2
 # Costs are blurred by this share either way, which breaks cycles.
 _NOISE = 0.15
+# An installed link would rather eject one light link than be retuned, even with moves to spare.
+_MOVE_WEIGHT = 2.5
 
 
 @entry
@@ -60,10 +62,10 @@ def _lightest_option(buffers: ChannelBuffers, link: int) -> int:
     )
     for beam in range(2 * link, 2 * link + 2):
         _weigh_channels(buffers, beam)
-    move_cost = 0.0
+    move_cost = _MOVE_WEIGHT if record["home"] >= 0 else 0.0
     if record["home"] >= 0 and state["retuned"] >= state["most_retuned"]:
         other = _lightest_retuned(buffers, link)
-        move_cost = buffers.links[other]["weight"] if other != link else np.inf
+        move_cost += buffers.links[other]["weight"] if other != link else np.inf
     best, least = record["first_option"], np.inf
     for option in range(record["first_option"], record["end_option"]):
         # The small constant lets the noise pick among options that eject nothing.

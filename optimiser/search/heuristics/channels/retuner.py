@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 # A turn is long enough to dwarf its overhead, and short enough to notice another worker's success.
 _TURN_SECONDS = (0.004, 0.1)
 # Seconds of retuning for each second of moving. It rises after a gain and falls after a failure.
-_ODDS, _ODDS_RISE, _ODDS_FALL = (0.05, 4.0), 2.0, 0.7
+_ODDS, _FIRST_ODDS, _ODDS_RISE, _ODDS_FALL = (0.05, 4.0), 0.5, 2.0, 0.7
 # The method that met the last hard cap is the likelier to meet the next, and gets this share of a turn.
 _WINNER_SHARE = 0.7
 # Building the tables takes about this long for each edge of the conflict graph.
@@ -35,7 +35,7 @@ class Retuner:
         self.is_only_choice = moving == 0
         # The more links stand still, the more of the work is retuning.
         self._least_odds = float(np.clip((space.size - moving) / max(moving, 1), *_ODDS))
-        self._odds, self._owed_seconds = self._least_odds, 0.0
+        self._odds, self._owed_seconds = max(self._least_odds, _FIRST_ODDS), 0.0
         self._search: ChannelSearch | None = None
         self._ejection_share = 0.5
 
