@@ -1,4 +1,4 @@
-"""Repairs layouts that break rules: to find a first plan, and to meet ever tighter caps on a worst case."""
+"""Repairs layouts that break rules: to find a first plan, and to meet ever tighter caps on an objective."""
 
 from dataclasses import dataclass
 
@@ -35,10 +35,13 @@ _SECONDS_PER_LINK, _CPSAT_SECONDS = 3e-4, 0.1
 _SUBSET_RULES: tuple[SubsetRule, ...] = ("spaced", "busiest", "spaced", "busiest", "random")
 # A trial's time, which grows with each failure so that a hard cap gets a long run in the end.
 _PATIENCE_SECONDS, _PATIENCE_SECONDS_PER_LINK, _PATIENCE_RISE, _LAST_FAILURE = 0.2, 2e-3, 1.4, 30
-# Dropping several channels at once is only a short cut, so it gets this share of the time.
+# Dropping several channels or moves at once is only a short cut, so it gets this share of the time.
 _SHORT_CUT_PATIENCE = 0.1
 # A cap goes up to this share of the way to the bound. A success lengthens the stride; a failure cuts it.
 _STRIDE, _STRIDE_RISE, _STRIDE_FALL = (1e-3, 0.5), 2, 0.25
+# Fewer retunings take a search of all links at once, which the LNS cannot make. So capping `moves` gets this
+# share of the time, by whether retuning is all that links can do.
+_SHARE_OF_MOVES = {False: 0.2, True: 0.8}
 
 
 @dataclass
@@ -63,6 +66,7 @@ class Repair:
         self._stalls = 0
         self._trial: _Trial | None = None
         self._stride, self._failed_trials = _STRIDE[1], 0
+        self._began, self._tightening_seconds = self._clock.now(), 0.0
 
     def find_first_plan(self) -> None:
         state = self._state
@@ -75,17 +79,31 @@ class Repair:
             change, method = self._step(layout, state.rules, None)
             self._note(method, state.offer(change) if change else 0.0)
 
+    def is_due(self, name: ObjectiveName) -> bool:
+        """Whether `tighten` should have the next turn at this objective, rather than the LNS."""
+        if name != "moves":
+            return name not in SUMS
+        state, space = self._state, self._state.space
+        share = _SHARE_OF_MOVES[self._retuner.is_only_choice]
+        return (
+            self._tightening_seconds <= share * (self._clock.now() - self._began)
+            and bool(((space.home_tuning >= 0) & (state.layout.tuning != space.home_tuning)).any())
+            and self._replanner.methods.can_anneal(has_plan=True)
+        )
+
     def tighten(self, name: ObjectiveName) -> None:
-        """Lower a worst case, by capping it under the best plan's and repairing what then breaks."""
-        state = self._state
+        """Lower an objective, by capping it under the best plan's and repairing what then breaks."""
+        state, began = self._state, self._clock.now()
         value, bound = state.layout.value(name), state.lower_bounds.bound(name)
         if self._trial is None or self._trial.rules.cap(name) >= value:
-            least = 1 if name == "channels" else 2 * tolerance(state.space, name, value)
+            counted = name in ("channels", "moves")
+            least = 1 if counted else 2 * tolerance(state.space, name, value)
             cap = value - max(least, self._stride * self._rng.uniform(0.5, 1) * (value - bound))
-            cap = max(np.ceil(cap), 1) if name == "channels" else max(cap, 1e-12)
-            is_short_cut = name == "channels" and cap < value - 1 and self._retuner.is_only_choice
+            cap = max(np.ceil(cap), name == "channels") if counted else max(cap, 1e-12)
+            is_short_cut = counted and cap < value - 1 and self._retuner.is_only_choice
             self._trial = self._new_trial(state.rules.capped(name, cap), is_short_cut)
         self._pursue(self._trial)
+        self._tightening_seconds += self._clock.now() - began
 
     def _step(self, layout: Layout, rules: Rules, subset: Bools | None) -> tuple[Candidates | None, str]:
         """A change that may mend something, and the name of the method that made it."""
