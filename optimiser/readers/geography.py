@@ -10,6 +10,7 @@ from optimiser.readers.geo.ground import GroundLevels
 from optimiser.readers.maps.buildings.obstacles import add_obstacles, ground_listed_buildings
 from optimiser.readers.maps.positions import (
     Positions,
+    building_fields,
     find_positions,
     localise,
     settle_origin,
@@ -159,8 +160,9 @@ class Geography:
 
 def _warn_of_other_datum(document: Document, altitudes_m: list[float]) -> None:
     """Sites measured from the sea and buildings from the street would make every line look clear."""
-    tops_m = [building["ground_m"] + building["height_m"] for building in document.data["buildings"]]
-    if altitudes_m and tops_m and min(altitudes_m) > max(tops_m) + _ALOFT_M:
+    buildings = map(building_fields, document.data["buildings"] if altitudes_m else ())
+    tops_m = [building["ground_m"] + building["height_m"] for building in buildings]
+    if tops_m and min(altitudes_m) > max(tops_m) + _ALOFT_M:
         message = f"the highest roof is at {max(tops_m):g} m, but the lowest alt_m is {min(altitudes_m):g} m"
         cure = "If alt_m is above sea level, give the buildings' ground level with ground: or ground_m:."
         document.warn(_BUILDINGS, message, cure)

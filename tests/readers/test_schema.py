@@ -9,6 +9,7 @@ from jsonschema import Draft202012Validator
 
 from optimiser import load
 from optimiser.readers.schema import problem_schema
+from optimiser.readers.terminals import shipped_terminals
 from tests.readers.samples import CLEAN, FROZEN, changed
 
 EXAMPLES = sorted((Path(__file__).resolve().parents[2] / "problems").rglob("*.yaml"))
@@ -48,6 +49,13 @@ def test_shared_problems_fit(errors, shared):
         "obstacles: [{id: 3, center: {lat: 47, lon: 8}, radius_m: 2, height_m: 40}]",
         "origin: {lat: 47°22′N, lon: 8.5}",
         "objective: channels",
+        "buildings: {file: city.gpkg, layer: houses, near_m: 200, roof: top, z: ignore}",
+        "sites: {file: sites.csv, crs: 'EPSG:2263', height_unit: ft}",
+        "terrain: ground.tif",
+        "terrain: [{file: [a.tif, b.tif]}, {file: surface.tif, kind: surface}]",
+        "weather: {records: airport.csv, availability_percent: 99.9}",
+        "weather: {records: {file: airport.csv, visibility_unit: mi}}",
+        "budget_db: null",
         "x-usual: {anything: 1}",
     ],
 )
@@ -64,7 +72,19 @@ def test_file_forms_fit(errors, form):
         ("housing_m: 0.3", "beam_pattern: beam.csv", True),
         ("[0, 0, 20]", "{lat: 47, lon: 8, alt_m: 20}", True),
         ("[0, 0, 20]", "{lat: 47, lon: 8}", False),
+        ("[0, 0, 20]", "{lat: 47, lon: 8, above_ground_m: 20}", True),
+        ("[0, 0, 20]", "{lat: 47, lon: 8, alt_m: 20, above_ground_m: 20}", False),
         ("[0, 0, 20]", "[0, 0]", False),
+        ("{min: 5, max: 8}", "5", True),
+        ("housing_m: 0.3", "power_dbm: null", True),
+        ("step_m: 0.4", "step_m: 0.4, facing: outward", True),
+        ("step_m: 0.4", "step_m: 0.4, facing: sideways", False),
+        ("bandwidth_ghz", "data_rate_gbps", True),
+        ("    divergence_mrad: 4\n", "", False),
+        ("equipment: standard}", "from_equipment: standard, to_equipment: standard}", True),
+        ("equipment: standard}", "from_equipment: standard}", False),
+        ("version: 1", "weather: {visibility_m: 300, attenuation_db_per_km: 9}", False),
+        ("version: 1", "weather: {}", False),
         ("housing_m", "housing", False),
         ("housing_m: 0.3", "power_dbm: {min: 1, max: 2}", False),
         ("8.2", "-8.2", False),
@@ -76,3 +96,12 @@ def test_file_forms_fit(errors, form):
 )
 def test_single_changes(errors, old, new, fits):
     assert (not errors(yaml.safe_load(changed(old, new)))) == fits
+
+
+def test_shipped_terminals_fit(errors):
+    name = next(iter(shipped_terminals()))
+    data = yaml.safe_load(CLEAN)
+    for kind in (name, {"like": name, "housing_m": 0.5}):
+        assert errors(data | {"equipment": {"standard": kind}}) == []
+    assert errors(data | {"equipment": {"standard": "no such terminal"}})
+    assert errors({"sites": data["sites"], "links": [data["links"][0] | {"equipment": name}]}) == []

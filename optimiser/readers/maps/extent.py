@@ -14,7 +14,7 @@ from optimiser.geometry.footprints import Geometry
 from optimiser.model.sites import Site
 from optimiser.model.validation.mapped_area import GROWTH, Corners, corridor, site_corners
 from optimiser.readers.document import Document
-from optimiser.readers.maps.positions import Pending
+from optimiser.readers.maps.positions import Pending, building_fields
 
 # How far from the links a large map is read: room for a site to grow, and for a query to widen the margins.
 _NEAR_M = 50.0
@@ -31,8 +31,7 @@ _UNSTATED_MARGIN_M = 1.0
 def roof_outlines(buildings: Any) -> dict[str, list[Corners]]:
     """The outlines of a document's buildings or obstacles, by id."""
     outlines = defaultdict(list)
-    for building in buildings if isinstance(buildings, list) else ():
-        fields = building if isinstance(building, dict) else getattr(building, "__dict__", {})
+    for fields in map(building_fields, buildings if isinstance(buildings, list) else ()):
         outlines[str(fields.get("id")).strip()].append(fields.get("outline") or ())
     return outlines
 

@@ -96,6 +96,11 @@ def values_at(value: Any, route: list[str], path: KeyPath = ()) -> Iterator[tupl
             yield value, (*path, key)
 
 
+def building_fields(building: Any) -> dict[str, Any]:
+    """The keys of one of a document's buildings, which is a mapping, a Building, or a mistake."""
+    return building if isinstance(building, dict) else getattr(building, "__dict__", {})
+
+
 def find_positions(document: Document) -> Positions:
     """Read each geographic position, and reject those that are wrong."""
     found = Positions()

@@ -65,6 +65,12 @@ class Heights:
         self, name: str, stated: Stated, drawn_m: list[float], third: Third, terrain_m: float | None
     ) -> Levels:
         """`drawn_m` is each part's highest third coordinate, or 0. `terrain_m` is NaN where it has a gap."""
+        if not any(drawn_m) and stated.roof_level_m is None:
+            levels = self._tallest(
+                name, stated, self._ground_m(name, stated, None, terrain_m) or 0.0, stated.heights_m
+            )
+            levels.heights_m *= len(drawn_m)
+            return levels
         meaning = (self._form.z or _MEANINGS.get(third, self._likely)) if any(drawn_m) else "ignore"
         guessed = meaning != "ignore" and self._form.z is None and third == "unstated"
         top_m = max(filter(None, drawn_m)) if meaning != "ignore" else 0.0
@@ -113,7 +119,7 @@ class Heights:
     def _tallest(self, name: str, stated: Stated, ground_m: float, sources_m: list[float]) -> Levels:
         form = self._form
         if (height_m := max(sources_m, default=0.0)) > 0:
-            height_m = next(source_m for source_m in sources_m if source_m > height_m - _SAME_M)
+            height_m = sources_m[0] if sources_m[0] > height_m - _SAME_M else height_m
             disagree = height_m - min(sources_m) > AGREE_M
             if height_m < stated.storeys * _LOWEST_STOREY_M:
                 height_m, disagree = max(height_m, stated.estimate_m), True

@@ -11,6 +11,7 @@ from optimiser.model.places import Building
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.forms import Obstacle
 from optimiser.readers.geo.ground import GroundLevels, ground_under
+from optimiser.readers.maps.positions import building_fields
 from optimiser.readers.references import read_form
 
 _CIRCLE_SIDES = 16
@@ -23,8 +24,8 @@ def add_obstacles(document: Document, obstacles: Any, terrain: GroundLevels | No
         cure = "Write each as - {id: ..., outline: ..., height_m: ...}."
         raise InputError(document.locate(("obstacles",), "a list is needed", cure))
     buildings = list(document.data.get("buildings") or ())
-    mapped = {str(_field(building, "id")) for building in buildings}
-    raised = any(_field(building, "ground_m") not in (None, 0, "0") for building in buildings)
+    mapped = {str(building_fields(building).get("id")) for building in buildings}
+    raised = any(building_fields(building).get("ground_m") not in (None, 0, "0") for building in buildings)
     faults: list[Fault] = []
     for index, value in enumerate(obstacles):
         path = ("obstacles", index)
@@ -92,7 +93,7 @@ def _base_m(document: Document, path: KeyPath, obstacle: Obstacle, buildings: li
         return obstacle.ground_m or 0.0
     if obstacle.ground_m is not None:
         raise InputError(document.locate(path, "both ground_m and stands_on are given", "Keep one."))
-    ids = [str(_field(building, "id")) for building in buildings]
+    ids = [str(building_fields(building).get("id")) for building in buildings]
     parts = [
         read_form(document, ("buildings", index), buildings[index], Building)
         for index, name in enumerate(ids)
@@ -102,7 +103,3 @@ def _base_m(document: Document, path: KeyPath, obstacle: Obstacle, buildings: li
         cure = suggestion(obstacle.stands_on, ids, "Use the id that the map gives it.")
         raise InputError(document.locate((*path, "stands_on"), f"no building {obstacle.stands_on!r}", cure))
     return max(part.ground_m + part.height_m for part in parts)
-
-
-def _field(building: Any, key: str) -> Any:
-    return building.get(key) if isinstance(building, dict) else getattr(building, key, None)

@@ -12,6 +12,8 @@ from optimiser.arrays import Floats
 from optimiser.geometry.footprints import Geometry, footprint, polygons
 from optimiser.readers.maps.formats.features import Corners, Feature, Shape, Third
 
+Ring = tuple[tuple[float, float], ...]
+
 # Under this an outline is a wall seen from above, or rounding; `polygons` draws the same line.
 _SPECK_M2 = 1e-8
 
@@ -104,12 +106,13 @@ def _drop_floors(outline: Outline) -> None:
             outline.parts, outline.tops = [part for part, _ in roofs], [top for _, top in roofs]
 
 
-def corner_lists(parts: Sequence[Geometry]) -> list[list[list[list[float]]]]:
+def corner_lists(parts: Sequence[Geometry]) -> list[list[Ring]]:
     """Each polygon's outer ring and then its holes, without the corners that close them."""
     rings, part_of_ring = shapely.get_rings(np.array(parts, dtype=object), return_index=True)
-    corners = shapely.get_coordinates(rings).tolist()
+    # Adding zero turns −0 into 0, as the model does.
+    corners = tuple(zip(*(shapely.get_coordinates(rings) + 0.0).T.tolist(), strict=True))
     ends = np.append(0, shapely.get_num_coordinates(rings).cumsum()).tolist()
-    found: list[list[list[list[float]]]] = [[] for _ in parts]
+    found: list[list[Ring]] = [[] for _ in parts]
     for part, (start, end) in zip(part_of_ring.tolist(), pairwise(ends), strict=True):
         found[part].append(corners[start : end - 1])
     return found

@@ -64,10 +64,8 @@ class OddValueError(ValueError):
 
 def figure(value: Any, unit_m: float | None) -> float | None:
     """A length in metres, or a count if there is no unit. None where the value says that there is none."""
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        if abs(value) < MAX_COORDINATE_M:
-            return value * (unit_m or 1.0)
-        return None
+    if type(value) is float or type(value) is int:
+        return value * (unit_m or 1.0) if abs(value) < MAX_COORDINATE_M else None
     if isinstance(value, list | dict):
         raise OddValueError("this is not a number", _largest(str(value)[:1000], unit_m))
     if not isinstance(value, str) or not re.search(r"\d", value):

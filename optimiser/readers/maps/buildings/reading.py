@@ -4,11 +4,14 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import shapely
 
 from optimiser.errors import Fault, InputError
 from optimiser.geometry.footprints import polygons
 from optimiser.geometry.globe import LatLon
+from optimiser.limits import MAX_COORDINATE_M, MAX_NAME_LENGTH
+from optimiser.model.places import Building
 from optimiser.readers.document import Document, Place
 from optimiser.readers.geo.ground import GroundLevels, ground_under
 from optimiser.readers.geo.heights import is_feet, metres_per, unknown_unit
@@ -81,7 +84,7 @@ def place_buildings(
 ) -> set[str]:
     """Put the features in the document as buildings, in local metres. Gives those whose height is assumed."""
     features, names, outlines = _named_outlines(document, source, features, origin)
-    buildings: list[dict[str, Any]] = []
+    buildings: list[Building | dict[str, Any]] = []
     if not features:
         document.data["buildings"] = buildings
         return set()
@@ -89,16 +92,36 @@ def place_buildings(
         for warning in source.system.warnings(*features[0].shapes[0].rings[0][0][:2]):
             document.warn(PATH, *warning)
     levels = _levels(document, source, features, names, outlines, terrain)
-    corners = iter(corner_lists([part for outline in outlines for part in outline.parts]))
+    parts = [part for outline in outlines for part in outline.parts]
+    corners, in_range = (
+        iter(corner_lists(parts)),
+        np.abs(shapely.total_bounds(parts)).max() < MAX_COORDINATE_M,
+    )
     for feature, name, own in zip(features, names, levels, strict=True):
         place = Place(source.layer.file, feature.line, f"building {name!r}")
+        is_plain = in_range and name.isascii() and name.isprintable() and len(name) <= MAX_NAME_LENGTH
         for height_m in own.heights_m:
             outer, *holes = next(corners)
             document.places["buildings", len(buildings)] = place
-            building = {"id": name, "outline": outer, "height_m": height_m, "ground_m": own.ground_m}
-            buildings.append({**building, "holes": holes} if holes else building)
+            fields = {
+                "id": name,
+                "outline": outer,
+                "holes": tuple(holes),
+                "height_m": height_m + 0.0,
+                "ground_m": own.ground_m + 0.0,
+            }
+            is_valid = is_plain and height_m + abs(own.ground_m) < MAX_COORDINATE_M and height_m >= 0
+            buildings.append(_trusted(fields) if is_valid else fields)
     document.data["buildings"] = buildings
     return {name for name, own in zip(names, levels, strict=True) if own.assumed}
+
+
+def _trusted(fields: dict[str, Any]) -> Building:
+    """A building whose fields are known to be valid. Validating a city corner by corner takes seconds."""
+    building = Building.__new__(Building)
+    state = {"__dict__": fields, "__pydantic_fields_set__": set(fields)}
+    building.__setstate__({**state, "__pydantic_extra__": None, "__pydantic_private__": None})
+    return building
 
 
 def _levels(
@@ -174,6 +197,8 @@ def _names(
         stated = map(feature.properties.get, keys)
         ranked = [*stated, feature.id] if source.form.id else [feature.id, *stated]
         names.append(next(filter(None, map(id_text, ranked)), None) or f"#{feature.number}")
+    if len(set(names)) == len(names):
+        return names
     holders = defaultdict(list)
     for index, name in enumerate(names):
         holders[name].append(index)

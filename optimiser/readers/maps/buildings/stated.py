@@ -37,13 +37,13 @@ class Stated(NamedTuple):
     """In metres, but for the storeys. Heights are above the building's ground, and levels above the datum."""
 
     heights_m: list[float]
-    roof_level_m: float | None
-    ground_level_m: float | None
-    storeys: float
+    roof_level_m: float | None = None
+    ground_level_m: float | None = None
+    storeys: float = 0.0
     # From the storeys and the roof on them, or from a mapper's own estimate.
-    estimate_m: float
+    estimate_m: float = 0.0
     # Of a part that begins in the air. It blocks all the way down, but cannot end under this.
-    underside_m: float
+    underside_m: float = 0.0
 
 
 class StatedHeights:
@@ -78,6 +78,16 @@ class StatedHeights:
         self._roof_height, self._underside, self._estimate = (
             lengths(names.find(usual), stated_m, unit_m) for usual in (_ROOF_HEIGHT, _UNDERSIDE, _ESTIMATE)
         )
+        others = (
+            self._roof,
+            self._ground,
+            self._storeys,
+            self._storeys_under,
+            self._roof_height,
+            self._underside,
+            self._estimate,
+        )
+        self._others = {key for keys in others for key, _ in keys}
         self.has_lengths, self.has_ground = bool(heights or roofs or grounds), bool(grounds)
         self.has_levels = bool(roofs or grounds)
         self.odd: list[tuple[Feature, str, str]] = []
@@ -85,6 +95,10 @@ class StatedHeights:
 
     def read(self, feature: Feature) -> Stated:
         """What the feature states."""
+        # Zero and less are how maps say "unknown".
+        heights_m = [height_m for height_m in self._figures(feature, self._height) if height_m > 0]
+        if self._others.isdisjoint(feature.properties):
+            return Stated(heights_m)
         storey_m = self._form.storey_height_m
         storeys, under = self._most(feature, self._storeys), self._most(feature, self._storeys_under)
         underside_m = max(self._most(feature, self._underside), under * storey_m)
@@ -93,8 +107,7 @@ class StatedHeights:
         in_roof, roof_m = self._most(feature, self._roof_storeys), self._most(feature, self._roof_height)
         estimate_m = max((storeys + in_roof) * storey_m, storeys * storey_m + roof_m) if storeys else 0.0
         return Stated(
-            # Zero and less are how maps say "unknown".
-            [height_m for height_m in self._figures(feature, self._height) if height_m > 0],
+            heights_m,
             self._level_m(feature, self._roof) or None,
             self._level_m(feature, self._ground),
             storeys,

@@ -42,9 +42,11 @@ class Feature:
 
 def id_text(value: Any) -> str:
     """A property's value as a name, or empty text if it cannot be one."""
+    if isinstance(value, str):
+        return value.strip()
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    return str(value).strip() if isinstance(value, str | int | float) else ""
+    return str(value) if isinstance(value, (int, float)) else ""
 
 
 @dataclass

@@ -63,6 +63,7 @@ def _mounts(row: Row) -> list[tuple[str, Any]]:
         raise row.refusal("lat", "the row has no position", cure)
     level = level_of(row)
     if level.base == "datum":
+        # Remedies work from this.
         values["alt_m"] = level.up_m
     if kind == "point":
         return [(kind, position_at(place, level.base, level.up_m + up_m)) for up_m in level.heights_m]
