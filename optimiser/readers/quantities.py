@@ -20,6 +20,9 @@ METRES_PER_UNIT = {
     "mm": 0.001,
 }
 
+# A list or a map that straddles the 180th meridian may count on past it.
+PAST_ANTIMERIDIAN_DEG = 5.0
+
 _SAY_WHICH = "Write it without a thousands separator, or with one more decimal."
 _AS_DEGREES = "Write it as -40.7293 or as 40°43'45.4\"S."
 _SWAPPED = "Latitude and longitude may be swapped."
@@ -93,6 +96,8 @@ def degrees(value: Any, axis: Axis) -> float:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError(f"a {name} is needed", _AS_DEGREES)
     angle = _written_degrees(tidy(value), axis, name) if isinstance(value, str) else value
+    if axis == "lon" and 180 < abs(angle) <= 180 + PAST_ANTIMERIDIAN_DEG:
+        angle -= math.copysign(360, angle)
     if not abs(angle) <= most:
         cure = _SWAPPED if abs(angle) <= 180 else _AS_DEGREES
         raise ValueError(f"{shown(value)} is not a {name}, which lies between -{most} and {most}", cure)

@@ -7,13 +7,12 @@ import numpy as np
 from optimiser.arrays import Floats
 from optimiser.model.fields.faults import shown
 from optimiser.readers.geo.offline import proj_offline
+from optimiser.readers.quantities import PAST_ANTIMERIDIAN_DEG
 
 # WGS 84 itself is only defined to about this, so a shift that is as good is not worth a warning.
 _GOOD_SHIFT_M = 1.0
 # Grids are often used a little past the area that they were defined for.
 _PAST_AREA_DEG = 3.0
-# A map that straddles the 180th meridian may count on past it.
-_PAST_ANTIMERIDIAN_DEG = 5.0
 
 
 def is_local(name: str | None) -> bool:
@@ -102,7 +101,7 @@ def on_globe(x_y: Floats, system: CoordinateSystem | None, or_else: str = "") ->
     """
     lat_lon = system.to_lat_lon(x_y) if system else x_y[:, ::-1].copy()
     lat, lon = lat_lon.T
-    wrong = ~((np.abs(lat) <= 90) & (np.abs(lon) <= 180 + _PAST_ANTIMERIDIAN_DEG))
+    wrong = ~((np.abs(lat) <= 90) & (np.abs(lon) <= 180 + PAST_ANTIMERIDIAN_DEG))
     if wrong.any():
         x, y = x_y[wrong][0].tolist()
         if abs(x) <= 90 and abs(y) <= 180:

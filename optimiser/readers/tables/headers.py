@@ -121,7 +121,8 @@ class KnownHeadings:
                     return *found, unit_m
         name = read_height_name(text)
         # "Antenna (AGL)" is a height, though it does not say so.
-        for stem in (name.stem, f"{name.stem}height") if name.datum else (name.stem,):
+        gaps = range(len(name.words[:8]), -1, -1) if name.datum else ()
+        for stem in (name.stem, *("".join((*name.words[:at], "height", *name.words[at:])) for at in gaps)):
             if found := self._of_kind(stem, "length", "lengths"):
                 return *found, None
         for axis, sides in SIDES.items():

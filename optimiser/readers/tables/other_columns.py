@@ -116,10 +116,11 @@ def check_unread(
         # Another heading was chosen for this one's key.
         if known.read(at, text):
             continue
-        if meant := _near_miss(squeeze(text), absent):
+        cells = _cells(lines, at)
+        if meant := _near_miss(squeeze(text), absent, has_numbers=_has_numbers(cells)):
             message = "this heading is not known, but is close to one that is"
             cure = f"If it is {meant}, rename it or name it under columns:. If not, list it under ignore:."
-        elif _could_move(text, _cells(lines, at)):
+        elif _could_move(text, cells):
             message = "this column could change a position or a height, but is not read"
             cure = "Name it under columns:, or allow for it (crs:, height_unit:) and list it under ignore:."
         else:
@@ -137,13 +138,17 @@ def _could_move(heading: str, cells: set[str]) -> bool:
     words = set(name.words)
     if words & _REFERENCE_WORDS or any(map(_REFERENCE_CELL.fullmatch, plain)):
         return not all(map(_USUAL_REFERENCES.fullmatch, plain))
-    if words & _ANGLE_WORDS or "°" in heading or not any(re.match(r"[-+−(]?[.,]?\d", cell) for cell in cells):
+    if words & _ANGLE_WORDS or "°" in heading or not _has_numbers(cells):
         return False
     is_length = name.unit_m is not None or "level" in words
     return bool(name.datum or (is_length and words & _STRUCTURES) or any(map(_PLACE_WORD.fullmatch, words)))
 
 
-def _near_miss(word: str, columns: Mapping[str, Column]) -> str | None:
+def _has_numbers(cells: set[str]) -> bool:
+    return any(re.match(r"[-+−(\[~NSEW]? ?[.,]?\d", cell) for cell in cells)
+
+
+def _near_miss(word: str, columns: Mapping[str, Column], *, has_numbers: bool) -> str | None:
     keys = {
         heading: key for key, column in columns.items() for heading in column.headings if len(heading) > 4
     }
@@ -151,4 +156,4 @@ def _near_miss(word: str, columns: Mapping[str, Column]) -> str | None:
     close = get_close_matches(word[:100], keys, n=1, cutoff=_NEAR_MISS)
     # A number's heading with more after it is likely the same quantity in a unit that is not read.
     longer = [start for start, key in keys.items() if columns[key].kind != "name" and word.startswith(start)]
-    return next((keys[heading] for heading in [*close, *longer]), None)
+    return next((keys[heading] for heading in [*close, *(longer if has_numbers else ())]), None)

@@ -1,32 +1,15 @@
 """Buildings from GeoJSON, KML and KMZ."""
 
-import io
-import zipfile
-
 import pytest
 import shapely
 from pyproj import Transformer
 
 from optimiser import load
 from optimiser.limits import MAX_UNPACKED_BYTES
+from tests.readers.maps.drawings import ORIGIN, collection, feature, overstated, ring, zipped
 
-ORIGIN = {"lat": 0, "lon": 0}
 # The area of a square 0.0001° each way at the equator.
 CELL_M2 = 11.1319 * 11.0574
-
-
-def ring(west=0, south=0, side=1):
-    corners = [(0, 0), (side, 0), (side, side), (0, side), (0, 0)]
-    return [[(west + x) / 10_000, (south + y) / 10_000] for x, y in corners]
-
-
-def feature(rings=None, kind="Polygon", **properties):
-    geometry = {"type": kind, "coordinates": rings or [ring()]}
-    return {"type": "Feature", "properties": properties, "geometry": geometry}
-
-
-def collection(*features, **members):
-    return {"map.geojson": {"type": "FeatureCollection", "features": features, **members}}
 
 
 def cells(building):
@@ -192,18 +175,15 @@ KML = f"""<?xml version="1.0" encoding="UTF-8"?>
 </Folder></Document></kml>"""
 
 
-def zipped(content):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("doc.kml", content)
-    return buffer.getvalue()
+def kmz(content):
+    return zipped({"doc.kml": content})
 
 
 @pytest.mark.parametrize(
     "content",
     [
         KML,
-        zipped(KML),
+        kmz(KML),
         KML.replace("UTF-8", "UTF-16").encode("utf-16"),
         KML.replace("UTF-8", "latin1").encode("latin1"),
     ],
@@ -216,9 +196,9 @@ def test_kml(read, content):
 
 def test_files_that_unfold_are_refused(refusal):
     laughs = '<!DOCTYPE kml [<!ENTITY a "ha"><!ENTITY b "&a;&a;">]><kml>&b;</kml>'
-    for content in (laughs, zipped(laughs.encode("utf-16"))):
+    for content in (laughs, kmz(laughs.encode("utf-16"))):
         assert "XML entities" in refusal({"map.kml": content}, buildings="map.kml")
     assert "unpacks to more" in refusal(
-        {"map.kmz": zipped(bytes(MAX_UNPACKED_BYTES + 1))}, buildings="map.kmz"
+        {"map.kmz": overstated(kmz(KML), MAX_UNPACKED_BYTES + 1)}, buildings="map.kmz"
     )
-    assert "damaged" in refusal({"map.kmz": zipped(KML)[:200]}, buildings="map.kmz")
+    assert "damaged" in refusal({"map.kmz": kmz(KML)[:200]}, buildings="map.kmz")

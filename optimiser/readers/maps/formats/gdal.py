@@ -24,6 +24,8 @@ _LARGE = 20_000
 _LARGE_BYTES = {".pbf": 3 * MEGABYTE, ".osm": 50 * MEGABYTE}
 # A spatial index is searched box by box. Boxes of an area's size divided by this follow it closely enough.
 _BOXES_ACROSS = 16
+# An area that fills this share of its bounding box is searched at once.
+_FILLS_BOX = 0.25
 _OSM_LAYERS = {"point": "points", "line": "lines", "polygon": "multipolygons"}
 # GDAL's own settings would take a building:part for a line. All tags but the name come as other_tags.
 _OSM_SETTINGS = "closed_ways_are_polygons=building,building:part,man_made\n" + "".join(
@@ -94,7 +96,8 @@ class _GdalLayer(Layer):
         import shapely
 
         most = {"max_features": MAX_BUILDINGS + 1}
-        if self._is_osm or not self._info["capabilities"]["fast_spatial_filter"]:
+        is_indexed = self._info["capabilities"]["fast_spatial_filter"] and not self._is_osm
+        if not is_indexed or area.area > _FILLS_BOX * area.envelope.area:
             yield from self._features(mask=area, **most)
             return
         # GDAL asks its index only for a mask's bounding box, which may hold the whole city.

@@ -20,6 +20,8 @@ _ENDS = ("from", "to")
 # How headings spell each end: the usual ways, and others.
 _FROM = "from a", "sitea site1 aend enda tx start source 1 fromsite txsite"
 _TO = "to b", "siteb site2 bend endb rx end target destination 2 tosite rxsite"
+# How planning tools say that a link has no channel yet.
+_NO_CHANNEL = ("unassigned", "auto")
 _EQUIPMENT = Column("name", ("equipment", "equipmenttype", "model", "device", "hardware"))
 _AS_WRITTEN = {
     "name": Column("name", ("name", "link", "linkname", "linkid", "id")),
@@ -70,6 +72,11 @@ def read_links(document: Document, grid: MapGrid | None = None) -> list[dict[str
         for key in known.keys() & row.values.keys():
             name = row.values[key]
             row.values[key] = known[key].get(name) or known[key].get(_folded(name), name)
+        if (
+            row.values.get("channel", "") not in channels
+            and _folded(row.values.get("channel", "")) in _NO_CHANNEL
+        ):
+            del row.values["channel"]
         link = {key: row.values[key] for key in _AS_WRITTEN if key in row.values}
         for end in _ENDS:
             if position := _position(row, end, is_site=link.get(end) in sites):

@@ -9,7 +9,8 @@ from optimiser.readers.tables.network.columns import LEVELS, POSITION, prefixed
 from optimiser.readers.tables.network.coordinates import MapGrid, place_of
 from optimiser.readers.tables.network.levels import level_of, roof_heights_m
 from optimiser.readers.tables.network.source import read_table
-from optimiser.readers.tables.rows import Row
+from optimiser.readers.tables.rows import Row, Table
+from optimiser.wording import some_quoted
 
 _COLUMNS = {
     "name": Column("name", ("name", "site", "sitename", "siteid", "id", "node", "nodeid", "station")),
@@ -47,8 +48,27 @@ def read_sites(document: Document, grid: MapGrid | None = None) -> dict[str, Any
                 row.note((*path, "facing"), "facing" if isinstance(facing, str) else "")
             mounts.append({kind: mount, "facing": facing} if facing else {kind: mount})
 
-    read_table(document, "sites", _COLUMNS, ("", "to_"), grid).for_each(add)
+    table = read_table(document, "sites", _COLUMNS, ("", "to_"), grid)
+    _drop_markers(table)
+    table.for_each(add)
     return sites
+
+
+def _drop_markers(table: Table) -> None:
+    """Where a map's sites have heights, a point with none marks something else, such as a customer."""
+
+    def is_marker(row: Row) -> bool:
+        return (
+            "drawn" in row.values
+            and not row.values["drawn"][1]
+            and row.values.keys().isdisjoint([*LEVELS, "building"])
+        )
+
+    markers = [row.values["name"] for row in table.rows if is_marker(row)]
+    if 0 < len(markers) < len(table.rows):
+        table.rows = [row for row in table.rows if not is_marker(row)]
+        message = f"these points have no height, so they are not sites: {some_quoted(markers)}"
+        table.warn(message, "If they are, give them altitudes, or heights_m under defaults:.")
 
 
 def _mounts(row: Row) -> list[tuple[str, Any]]:
