@@ -37,7 +37,7 @@ _WIND_DOWN_S = 0.3
 # Seconds to set aside for each output: a fixed part, and a part for each link.
 _PLAN_COST_S = (0.0, 1.5e-4)
 _TABLES_COST_S = (0.0, 6e-4)
-_REPORT_COST_S = (0.5, 2e-3)
+_REPORT_COST_S = (0.6, 4e-3)
 # Beyond this, the wait was more likely for a disk or a pipe than for a core.
 _MOST_SLOWDOWN = 3
 # Outputs are no use without a plan, so they never get all of the time.

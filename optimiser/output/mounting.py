@@ -62,6 +62,11 @@ class Mounting:
     edge: Edge | None = None
     inset_m: float | None = None
 
+    @property
+    def kind(self) -> str | None:
+        """What the measurements are taken on: a point, a rail, a ring or a roof."""
+        return "roof" if self.edge else self.mount and self.mount.split()[0]
+
 
 def mountings(problem: Problem, site: str, points: Floats) -> list[Mounting]:
     """The measurements of a site's terminals, each from the first mount that it stands on."""
@@ -76,7 +81,7 @@ def mountings(problem: Problem, site: str, points: Floats) -> list[Mounting]:
     if any(mount.roof for mount in mounts):
         roofs = _Roofs(problem, mounts)
         found = [
-            roofs.measure(mounting, point) if (mounting.mount or "roof").startswith("roof") else mounting
+            roofs.measure(mounting, point) if mounting.kind in (None, "roof") else mounting
             for mounting, point in zip(found, points, strict=True)
         ]
     return _from_nearer_corners(found)

@@ -14,7 +14,7 @@ LINE_PX = FONT_PX + 2
 _MOST_TEXT_PX = 120
 _DOT_PX = 5
 _GAPS_PX = (7, 18, 32, 48)
-# Past this many labels, leader lines are a tangle.
+# Past this many labels, leader lines cross too often to follow.
 _MOST_LEADERS = 40
 _SIDES = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1))
 

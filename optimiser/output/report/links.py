@@ -56,7 +56,10 @@ def _beam(checked: CheckedPlan, end: Terminal) -> dict[str, Any]:
         shown = (*_LINES, *_LINES_WITHOUT_POWERS) if budget.powers_are_known else _LINES_WITHOUT_POWERS
         beam |= {key: round(float(getattr(lines, key)), 2) for key in shown}
         beam |= rounded_budget(receiver)
-        beam |= {"closes": receiver.closes, "weather_db": 0.0 - floored(-fixed_db - db_per_m * length_m, 2)}
+        beam |= {
+            "closes": receiver.closes,
+            "weather_db": -floored(-fixed_db - db_per_m * length_m, 2) or None,
+        }
     return _known(beam)
 
 
@@ -72,11 +75,12 @@ def budget_summary(rows: list[dict[str, Any]]) -> str:
         return f"The link budget is not assessed, so this does not say that the links will work. {_CURE}"
     short = sum(any(beam.get("closes") is False for beam in row["beams"]) for row in assessed)
     unknown = sum("closes" not in beam for beam in beams)
+    weather = all("weather_db" in beam for beam in beams if "closes" in beam)
     weakest = min(assessed, key=lambda row: row["fade_margin_db"])
     words = [
         f"{counted(short, 'link')} {'does' if short == 1 else 'do'} not close."
         if short
-        else f"Every link {'that was assessed ' if unknown else ''}closes.",
+        else f"Every {'assessed ' if unknown else ''}link closes{'' if weather else ' in clear air'}.",
         f"The least fade margin is {weakest['fade_margin_db']:.2f} dB, on {weakest['name']}.".replace(
             " -", " −", 1
         ),

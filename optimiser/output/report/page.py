@@ -66,9 +66,7 @@ def _page(checked: CheckedPlan) -> str:
         datasheets=datasheets(problem),
         assumed=assumed_figures(problem),
         channels={name: channel for name, channel in problem.channels.items() if name in used},
-        mount_kinds={
-            (each.mount or "").split(" ")[0] for site in checked.mountings.values() for each in site
-        },
+        mount_kinds={each.kind for on_site in checked.mountings.values() for each in on_site},
         placing_tolerance=placing_tolerance(problem),
         sources=[source.name for source in problem.sources],
         problem_hash=problem.fingerprint(),

@@ -14,7 +14,7 @@ from optimiser.output.figures.kinds.margins import margin_drawings
 from optimiser.output.figures.kinds.overview import map_drawing
 from optimiser.output.figures.kinds.profiles import profile_drawing
 from optimiser.output.figures.kinds.sites import site_drawings
-from optimiser.output.figures.shapes import Drawing, Label, Mark, Style
+from optimiser.output.figures.shapes import Axis, Drawing, Label, Mark, Style
 from optimiser.output.formatting import rounded_down, rounded_up
 from optimiser.output.report.links import link_rows
 from optimiser.output.report.practices import Opinion
@@ -24,8 +24,8 @@ from optimiser.results.verdict import Interferer, Receiver
 
 Data = dict[str, Any]
 
-# The steps of terrain that all profiles share (1.5 MB for each layer), and the least and most for one.
-_PROFILE_STEPS, _FEWEST_STEPS, _MOST_STEPS = 60_000, 40, 2_000
+# The steps that all profiles share (about 1.5 MB), and the fewest and most in one layer of one.
+_PROFILE_STEPS, _FEWEST_STEPS, _MOST_STEPS = 50_000, 24, 2_000
 # Columns of the schedule that the page does not show.
 _UNUSED = {"end", "status", "length_m", "transmit_channel", "receive_channel", "lat", "lon", "azimuth_from"}
 _UNUSED |= {"corner_east_m", "corner_north_m", "margin_db", "fade_margin_db", "closes", "outage_hours"}
@@ -60,7 +60,8 @@ def payload(checked: CheckedPlan, other: Opinion | None) -> Data:
         for corridor in find_corridors(checked)
         if len(corridor.links) > 1
     ]
-    most_steps = max(_PROFILE_STEPS // len(checked.links), _FEWEST_STEPS)
+    layers = len({layer.kind for layer in checked.problem.terrain}) + bool(checked.problem.buildings)
+    most_steps = max(_PROFILE_STEPS // (len(checked.links) * max(layers, 1)), _FEWEST_STEPS)
     links = [
         {**row, "profile": packer.pack(profile_drawing(canvas, row["name"], min(most_steps, _MOST_STEPS)))[0]}
         for row in link_rows(checked)
@@ -140,8 +141,8 @@ class _Packer:
                 "title": drawing.title,
                 "caption": drawing.caption,
                 "squeezes": drawing.squeezes,
-                "x": vars(drawing.x),
-                "y": vars(drawing.y),
+                "x": _axis(drawing.x),
+                "y": _axis(drawing.y),
                 "shapes": [self._shape(shape) for shape in drawing.shapes],
                 "labels": [_label(label) for label in drawing.labels],
             }
@@ -155,6 +156,17 @@ class _Packer:
             "runs": [run.round(3).ravel().tolist() for run in shape.runs],
             **{key: value for key, value in {"dots": shape.kind == "dots", **extras}.items() if value},
         }
+
+
+def _axis(axis: Axis) -> Data:
+    ticked = {"ticked": [round(value, 3) for value in axis.ticked]} if axis.ticked else {}
+    return {
+        "low": round(axis.low, 4),
+        "high": round(axis.high, 4),
+        "pixels": axis.pixels,
+        "title": axis.title,
+        **ticked,
+    }
 
 
 def _label(label: Label) -> Data:

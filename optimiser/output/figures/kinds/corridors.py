@@ -15,6 +15,12 @@ from optimiser.output.figures.shapes import WIDTH_PX, Drawing, padded
 _FAN_RAD = math.radians(1.5)
 _HEIGHTS_PX = (230, 560)
 _LEADER_PX = 24
+# Links whose heights differ by less need no view from the side.
+_LEVEL_M = 0.01
+# Long names must not squeeze the links out of the picture.
+_LEAST_LINKS_PX = 200
+# Terminals within this share of the length from an end are named in a column beside it.
+_END_SHARE = 0.04
 
 
 @dataclass(frozen=True)
@@ -55,7 +61,7 @@ def corridor_drawings(canvas: Canvas, corridor: Corridor, width_px: int = WIDTH_
     """The corridor from above and, if its links run at several levels, from the side."""
     ends = _along_across_up(canvas.checked, corridor)
     above = _view(canvas, corridor, ends[..., :2], width_px, "From above", "across (m)")
-    if np.ptp(ends[..., 2], axis=0).max() < 0.01:
+    if np.ptp(ends[..., 2], axis=0).max() < _LEVEL_M:
         return [above]
     # A climb of many metres would hide the centimetres between the links.
     along, up = ends[..., 0], ends[..., 2]
@@ -89,8 +95,7 @@ def _view(
         max(float(np.ptp(ends[..., 1])), 1.0),
     )
     gutter_px = _LEADER_PX + max(text_px(shortened(link)) for link in corridor.links)
-    # Long names must not squeeze the links out of the picture.
-    width_px = max(width_px, round(2 * gutter_px) + 200)
+    width_px = max(width_px, round(2 * gutter_px) + _LEAST_LINKS_PX)
     height_px = int(np.clip((LINE_PX + 4) * len(ends) + 40, *_HEIGHTS_PX))
     if LINE_PX * len(ends) > height_px:
         # Names show only on zooming in, so more height would buy nothing.
@@ -108,7 +113,7 @@ def _view(
         drawing.shapes += canvas.dots(link, pair)
         named += [((along, upright), link) for along, upright in pair.tolist()]
     labeller = Labeller(drawing, ends.reshape(-1, 2))
-    first, last = 0.04 * length_m, 0.96 * length_m
+    first, last = _END_SHARE * length_m, (1 - _END_SHARE) * length_m
     labeller.column([item for item in named if item[0][0] <= first], -1)
     labeller.column([item for item in named if item[0][0] >= last], 1)
     for at, link in named:

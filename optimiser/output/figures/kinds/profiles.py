@@ -53,8 +53,8 @@ def profile_drawing(canvas: Canvas, link: str, most_steps: int = WIDE_PX) -> Dra
     drawing.shapes += _areas(profile.ground, most_steps, floor_m, _GROUND, "Ground")
     drawing.shapes += [canvas.line(link, beam), *canvas.dots(link, beam)]
     labeller = Labeller(drawing, beam)
-    for at, terminal in zip(beam.tolist(), (near, far), strict=True):
-        labeller.beside(tuple(at), terminal.site)
+    for at, terminal, inwards in zip(beam.tolist(), (near, far), (1, -1), strict=True):
+        labeller.beside(tuple(at), terminal.site, towards=(inwards, -3))
     if profile.least:
         _mark_least(drawing, labeller, profile, profile.least)
     thinned = max([len(profile.buildings), *(len(steps.heights_m) for steps in layers)]) > most_steps
@@ -100,7 +100,7 @@ def _caption(problem: Problem, profile: PathProfile, start: str, *, thinned: boo
         _nearest_between(profile, least),
         headroom if problem.headroom_m and profile.buildings else "",
         "Brown: the ground." if profile.ground is not None else "",
-        "Green: the surface, with trees." if profile.surface is not None else "",
+        "Green: the surface, with buildings and trees." if profile.surface is not None else "",
         "Both include the Earth's bulge." if len(layers) > 1 else "",
         "" if layers else "The ground is not known.",
         "Gaps have no data." if any(np.isnan(heights).any() for heights in layers) else "",

@@ -48,6 +48,8 @@ function budgetTable({ beams }) {
   const scaled = beams.some((beam) => "closes" in beam && !("sent_dbm" in beam));
   return [
     table([{ title: "", class: "name wraps", show: (line) => cell(line, line.title) }, ...columns], lines, "budget"),
+    beams.some((beam) => "weather_db" in beam) ? ""
+      : make("p", { class: "note" }, "No design weather is stated, so the link closes if its fade margin is at least 0."),
     scaled ? make("p", { class: "note" }, "The maker's fade margin is scaled to this length. Without the lens's size, the powers are not known.") : "",
   ];
 }
