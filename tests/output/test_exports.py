@@ -261,3 +261,19 @@ def test_unlike_ends_and_the_practice_reach_the_schedule_and_the_pinned_problem(
     assert line["properties"]["equipment"] == "standard / far"
     pinned = load(tmp_path / "a.yaml")
     assert (pinned.practice, pinned.headroom_m, pinned.links[0].to_equipment) == ("field", 2, "far")
+
+
+def test_kml_keeps_a_roof_that_is_given_above_the_sea_there(load_with, tmp_path):
+    corners = "139.7,35.5,45 139.7002,35.5,45 139.7002,35.5002,45 139.7,35.5,45"
+    tower = (
+        "<kml><Placemark><name>tower</name><Polygon><altitudeMode>absolute</altitudeMode><outerBoundaryIs>"
+        f"<LinearRing><coordinates>{corners}</coordinates></LinearRing></outerBoundaryIs></Polygon></Placemark></kml>"
+    )
+    links = [pinned_link("L1", (15, 5, 47), (400, 0, 47))]
+    export(
+        load_with({"map.kml": tower}, links=links, origin=TOKYO, buildings="map.kml"),
+        None,
+        tmp_path / "a.kml",
+    )
+    text = (tmp_path / "a.kml").read_text()
+    assert ">absolute<" in text and "relativeToGround" not in text and ",47.000" in text

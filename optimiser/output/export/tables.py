@@ -135,6 +135,9 @@ def _write_site(sheet: Any, site: str, entries: list[Entry], checked: CheckedPla
     )
     columns = [name for name in _SITE_COLUMNS if any(getattr(entry, name) is not None for entry in entries)]
     _write_table(sheet, 4, columns, in_working_order(entries))
+    if all(entry.along_m is not None for entry in entries):
+        # Where a tape will do, the grid's columns would only make the print smaller.
+        sheet.print_area = f"A1:{sheet.cell(sheet.max_row, columns.index('east_m')).coordinate}"
     _fit_to_page(sheet, checked)
 
 

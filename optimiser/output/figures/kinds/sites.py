@@ -20,7 +20,7 @@ _LEAST_SPAN_M = 2.0
 # A site this many times wider than its terminals' spread gets a drawing of its own.
 _CLOSE_UP = 2.0
 _NEAR_M = 5.0
-# With more terminals than this, drawings are wide, and beams are cut short so that they do not cover the names.
+# With more terminals than this, drawings are wide, and beams are cut short to leave the names clear.
 _BUSY = 24
 _STUB_PX = 22
 _DIMENSION_GAP_PX = 52
