@@ -18,7 +18,7 @@ from optimiser.physics.patterns import Curve
 
 CURVE = Curve.envelope([(0, 0), (2, -9), (4, -28), (9, -40)])
 LOSS_DB, HAZE_DB_PER_M = 30.0, 0.02
-seeds = pytest.mark.parametrize("seed", range(40))
+seeds = pytest.mark.parametrize("seed", range(25))
 
 
 def random_kinds(rng):

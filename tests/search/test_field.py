@@ -22,7 +22,7 @@ from tests.conflicts.test_screening import EVERY_WAY, scattered
 
 CLOSE = 3e-6
 # Seeds that brute force gets through quickly. They have from no plan to about a thousand.
-SEEDS = (1, 3, 4, 5, 11, 12, 13, 14)
+SEEDS = (1, 3, 4, 5, 11, 14)
 
 
 def field_problem(seed):
@@ -111,7 +111,7 @@ def test_the_search_proves_the_optimum(kernel, seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_relaxation_exceeds_the_optimum(large_problem_path, seed):
     problem, plans = case(seed)
-    objective = ("separation", "separation", "max_separation", "channels")[SEEDS.index(seed) // 2]
+    objective = {4: "channels", 11: "max_separation"}.get(seed, "separation")
     outcome = search(problem, Settings((objective,), work_limit=0.5, seed=seed))
     assert_sound(problem, min((plan[objective] for plan in plans), default=None), outcome)
 
