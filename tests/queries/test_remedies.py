@@ -147,3 +147,14 @@ def test_terrain_is_named_and_cleared_by_higher_mounts():
     explanation = optimiser.solve(problem, workers=1).explanation
     assert explanation.cause == "terrain" and "the terrain of" in explanation.message
     assert "2.25 m higher" in explanation.remedies[0].changes[0]
+
+
+@pytest.mark.parametrize(
+    ("data", "kinds"),
+    [
+        (facing_away() | {"buildings": over_a_roof()["buildings"], "headroom_m": 2}, {"facing", "height"}),
+        (corridor(2, rail_m=0.3, optics={"aperture_m": 0.1, "sensitivity_dbm": -36}), {"weather", "rail"}),
+    ],
+)
+def test_links_that_fail_in_two_ways_get_both_cures(tmp_path, data, kinds):
+    assert set(typed_in(tmp_path, data, {}).remedies[0].kinds) == kinds

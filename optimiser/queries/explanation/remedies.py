@@ -14,6 +14,7 @@ from optimiser.queries.explanation.clashes import PART_S, shrink
 from optimiser.queries.explanation.edits.sentences import as_written, edits_between
 from optimiser.queries.explanation.relaxations.kinds import RELAXATIONS, RelaxationKind
 from optimiser.queries.explanation.relaxations.relaxation import Relaxation
+from optimiser.queries.explanation.relaxations.weather import weather_that_closes
 from optimiser.queries.explanation.trimming import MILDER_S, trimmed
 from optimiser.queries.support.trials import Trials, merged, part_of
 from optimiser.results.explanation import Cause, Clash, Remedy
@@ -29,7 +30,7 @@ _FIRST_TRIED: dict[Cause, tuple[RelaxationKind, ...]] = {
     "facing": ("rail", "height", "facing"),
     "crossing": ("rail", "height", "crossing", "pin"),
     "stray_light": ("rail", "height", "move", "channel", "stray_light"),
-    "power": ("weather",),
+    "power": ("rail", "height"),
     "cumulative": ("budget", "channel", "rail", "move"),
 }
 # Shares of the time left. The first remedy matters most, but must leave time for dropping links.
@@ -75,7 +76,7 @@ def remedies_for(
         else:
             seconds = trials.left_s if kind == "drop" else _FIRST_REMEDY_SHARE * trials.left_s
         with trials.only(seconds):
-            found = _least_change(trials, problem, kind, known, start)
+            found = _least_change(trials, problem, kind, known, start, may_mix=not told)
         if found is None:
             continue
         changed, plan = found
@@ -87,11 +88,17 @@ def remedies_for(
 
 
 def _least_change(
-    trials: Trials, problem: Problem, kind: RelaxationKind, known: Sequence[_Unplanned], start: Plan | None
+    trials: Trials,
+    problem: Problem,
+    kind: RelaxationKind,
+    known: Sequence[_Unplanned],
+    start: Plan | None,
+    *,
+    may_mix: bool,
 ) -> tuple[Problem, Plan] | None:
     # The change may pass a limit, such as the number of mounts or the edge of the map that was read.
     with suppress(InputError):
-        found = _RemedySearch(trials, problem).run(kind, known, start)
+        found = _RemedySearch(trials, problem, may_mix=may_mix).run(kind, known, start)
         # Doing without every link is no remedy.
         if found is not None and found[0].links:
             return trimmed(trials, problem, *found)
@@ -101,8 +108,8 @@ def _least_change(
 class _RemedySearch:
     """Changes a problem until it has a plan. Every problem that it tries is rounded as its file would be."""
 
-    def __init__(self, trials: Trials, original: Problem) -> None:
-        self._trials, self._original = trials, original
+    def __init__(self, trials: Trials, original: Problem, *, may_mix: bool) -> None:
+        self._trials, self._original, self._may_mix = trials, original, may_mix
 
     def run(
         self, kind: RelaxationKind, known: Sequence[_Unplanned], start: Plan | None
@@ -110,6 +117,9 @@ class _RemedySearch:
         """The first links must yield to this kind of change. Others get it, or whatever helps them."""
         trials, problem, first = self._trials, self._original, known[0]
         waiting = [replace(first, fallbacks=()), *known[1:]]
+        # Whether links close needs no search, and they may have no plan even when they do.
+        if kind == "weather" and (closing := weather_that_closes(problem, first.links)):
+            problem, waiting = closing, waiting[1:]
         while trials.left_s:
             for turn, unplanned in enumerate(waiting):
                 # A new channel or budget that served the links before may serve these as well.
@@ -125,10 +135,11 @@ class _RemedySearch:
             if outcome.plan is not None:
                 return problem, outcome.plan
             start, names = outcome.nearest_miss or start, self._failing(problem, outcome)
-            # More of the same clash calls for more of the same change, not for a mixture.
+            # More of the same clash calls for more of the same change, unless no remedy is known yet.
+            others = tuple(each for each in first.fallbacks if self._may_mix and each != "drop")
             sites = part_of(self._original, first.links).sites.keys()
             is_same = sites & part_of(problem, names).sites.keys() or set(names) & set(first.links)
-            waiting = [_Unplanned(names, () if is_same else first.fallbacks)] if names else []
+            waiting = [_Unplanned(names, others if is_same else first.fallbacks)] if names else []
         return None
 
     def _failing(self, problem: Problem, outcome: Outcome) -> list[str]:

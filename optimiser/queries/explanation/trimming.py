@@ -1,6 +1,7 @@
 """Taking back whatever part of a change is not needed."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -24,7 +25,10 @@ _MOST_OWN_BUDGETS = 4
 def trimmed(trials: Trials, original: Problem, changed: Problem, plan: Plan) -> tuple[Problem, Plan]:
     """The least of the change that still has a plan, and that plan."""
     changed, plan = _with_links_back(trials, original, changed, plan)
-    for trim in (_pins, _channels, _mounts, _budgets):
+    facings = [
+        partial(_facing, site=name) for name, site in changed.sites.items() if site != original.sites[name]
+    ]
+    for trim in (_pins, _channels, *facings, _mounts, _budgets, _crossing):
         leaner = as_written(original, trim(original, changed, plan))
         if leaner != changed and (kept := _plan_like(trials, leaner, plan)):
             changed, plan = leaner, kept
@@ -74,6 +78,18 @@ def _pins(original: Problem, changed: Problem, plan: Plan) -> Problem:
             link.model_copy(update={key: pin for key, pin in pins.items() if pin == getattr(placed, key)})
         )
     return changed.replace(links=tuple(links))
+
+
+def _crossing(original: Problem, changed: Problem, plan: Plan) -> Problem:
+    return changed.replace(allow_crossing=original.allow_crossing)
+
+
+def _facing(original: Problem, changed: Problem, plan: Plan, *, site: str) -> Problem:
+    pairs = zip(changed.sites[site].mounts, original.sites[site].mounts, strict=True)
+    mounts = tuple(mount.model_copy(update={"facing": before.facing}) for mount, before in pairs)
+    return changed.replace(
+        sites={**changed.sites, site: changed.sites[site].model_copy(update={"mounts": mounts})}
+    )
 
 
 def _channels(original: Problem, changed: Problem, plan: Plan) -> Problem:

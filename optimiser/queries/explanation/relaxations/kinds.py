@@ -170,17 +170,23 @@ def _different_channels(problem: Problem, names: Sequence[str]) -> Iterator[Rela
 
 
 def _several(problem: Problem, names: Sequence[str]) -> Iterator[Relaxation]:
-    """No pins, longer rails and higher mounts at once; and then without different_channels as well."""
+    """No pins, and more room at every site; and then without the rules that bind these links as well."""
     freed = unpinned(problem, names)
     sites = mounts.free_sites(freed, names)
+    kinds = (_different_channels, rules.any_facing, rules.crossing_allowed)
+    releases = [last for kind in kinds for last in list(kind(freed, names))[-1:]]
 
-    def roomier(changed: Problem, step: int, release: Relaxation | None = None) -> Problem:
-        changed = unpinned(changed if release is None else release.fullest(changed), names)
-        by_m = step * mounts.HEIGHT_STEP_M
-        return mounts.raised(mounts.widened(changed, sites, by_m, whole=problem), sites, by_m, whole=problem)
+    def roomier(changed: Problem, step: int, *, released: Sequence[Relaxation], wider: bool) -> Problem:
+        changed, by_m = unpinned(changed, names), step * mounts.HEIGHT_STEP_M
+        for release in released:
+            changed = release.fullest(changed)
+        changed = mounts.widened(changed, sites, by_m, whole=problem) if wider else changed
+        return mounts.raised(changed, sites, by_m, whole=problem)
 
-    for release in (None, *list(_different_channels(problem, names))[-1:]):
-        yield Relaxation(round(mounts.MOST_WIDER_M / mounts.HEIGHT_STEP_M), partial(roomier, release=release))
+    steps = round(mounts.MOST_WIDER_M / mounts.HEIGHT_STEP_M)
+    yield Relaxation(steps, partial(roomier, released=(), wider=True))
+    for wider in (False, True) if releases else ():
+        yield Relaxation(steps, partial(roomier, released=releases, wider=wider))
 
 
 def _drop(problem: Problem, names: Sequence[str]) -> Iterator[Relaxation]:

@@ -1,13 +1,16 @@
 """Milder design weather, for links that cannot close in the weather that the problem asks for."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from optimiser.model.link_budgets import LinkBudgets
 from optimiser.model.problem import Problem
 from optimiser.model.weather import Weather
+from optimiser.queries.explanation.power import power_clash
 from optimiser.queries.explanation.relaxations.relaxation import Relaxation, newest_first, with_link_changes
+from optimiser.queries.support.trials import part_of
 
 # Each step takes about 3 % off the loss, which is finer than weather is known, down to a thousandth of it.
 _STEP_FACTOR, _STEPS = 1.03, 240
@@ -32,6 +35,17 @@ def milder_weather(problem: Problem, names: Sequence[str]) -> Iterator[Relaxatio
 
     if LinkBudgets(problem).are_stated and (own_db or weather):
         yield Relaxation(_STEPS, milder)
+
+
+def weather_that_closes(problem: Problem, names: Sequence[str]) -> Problem | None:
+    """The problem with the worst weather in which none of these links is too long, if any is now."""
+    part = part_of(problem, names)
+    milder = next(milder_weather(problem, names), None)
+    if milder is None or power_clash(part) is None:
+        return None
+    steps = range(1, milder.steps + 1)
+    least = bisect_left(steps, True, key=lambda step: power_clash(milder.at(part, step)) is None)
+    return milder.at(problem, steps[least]) if least < len(steps) else None
 
 
 def _milder(weather: Weather, factor: float) -> dict[str, Any]:
