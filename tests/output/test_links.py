@@ -45,7 +45,7 @@ def test_profile_names_the_least_clearance_and_the_near_miss_that_its_own_roof_w
 
 
 def test_profile_says_what_is_broken_and_what_is_not_known():
-    assert "4.00 m below the top of mill, 100.0 m" in profile_over(block("mill", 100, 120, 30)).caption
+    assert "4.00 m below the top of building 7, 100.0 m" in profile_over(block("7", 100, 120, 30)).caption
     low = profile_over(block("home", -9, 20, 20), headroom_m=2).caption
     assert "1.10 m above home, 2.0 m from near (0, 0); it needs 2 m of headroom" in low
     assert "No building or terrain is known" in profile_over().caption

@@ -96,7 +96,7 @@ def _caption(problem: Problem, profile: PathProfile, start: str, *, thinned: boo
     )
     layers = [steps.heights_m for steps in (profile.ground, profile.surface) if steps is not None]
     return [
-        f"Least clearance: {_height(least.above_m)} {least.name}, {place}{needed}.",
+        f"Least clearance: {_height(least.above_m, least.name)}, {place}{needed}.",
         _nearest_between(profile, least),
         headroom if problem.headroom_m and profile.buildings else "",
         "Brown: the ground." if profile.ground is not None else "",
@@ -108,8 +108,10 @@ def _caption(problem: Problem, profile: PathProfile, start: str, *, thinned: boo
     ]
 
 
-def _height(above_m: float) -> str:
-    return f"{abs(floored(above_m, 2)):.2f} m {'below the top of' if above_m < 0 else 'above'}"
+def _height(above_m: float, name: str) -> str:
+    # Maps often number their buildings, and a bare number would read as a height.
+    what = f"building {name}" if name[:1].isdigit() and "." not in name else name
+    return f"{abs(floored(above_m, 2)):.2f} m {'below the top of' if above_m < 0 else 'above'} {what}"
 
 
 def _nearest_between(profile: PathProfile, least: Clearance) -> str:
@@ -124,7 +126,7 @@ def _nearest_between(profile: PathProfile, least: Clearance) -> str:
     if not passed or least.name not in ends:
         return ""
     above_m, name, along_m = min(passed)
-    return f"Between the two roofs: {_height(above_m)} {name}, at {along_m:,.1f} m."
+    return f"Between the two roofs: {_height(above_m, name)}, at {along_m:,.1f} m."
 
 
 def _beam_m(profile: PathProfile, along_m: float) -> float:
