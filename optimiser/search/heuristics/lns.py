@@ -1,28 +1,56 @@
-"""Lowers a sum, `separation` or `moves`, by re-planning where it stands above its bound."""
+"""Adaptive large neighbourhood search, which lowers a sum: `separation` or `moves`."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
+from optimiser.arrays import Ints
 from optimiser.model.definition import ObjectiveName
 from optimiser.search.heuristics.annealing.parameters import AnnealingParameters, log_uniform
 from optimiser.search.heuristics.methods import Effort, Method
+from optimiser.search.heuristics.recombination.recombiner import recombine, region
 from optimiser.search.heuristics.relocation import relocated
 from optimiser.search.heuristics.replanner import Replanner
 from optimiser.search.state.neighbourhoods import around
+from optimiser.search.state.rules import tolerance
 
+_Name = Literal["annealing", "relocation", "recombination", "recreate"]
+
+# Links in the neighbourhoods that are annealed. A larger one would not fit the processor's cache.
 _SIZES = (4, 16, 64, 256)
+_RECREATED_LINKS = 8
+# Shares of the time, against 1 for each size. A small problem is best annealed whole, and between two
+# sites there is seldom a better spot to move to.
+_SMALL_LINKS, _WHOLE_SHARE, _CORRIDOR_RELOCATION_SHARE, _RECOMBINATION_SHARE = 100, 4.0, 0.1, 1.0
+# The operator that gains fastest has its share multiplied by this.
+_MOST_REWARD = 5
+# Past gains fade by this factor with each step, or more slowly if steps take under this share of the time.
+_FADING, _FADING_STEP_SHARE = 0.7, 0.01
+# Short runs pay first, and longer ones as the search ages. A run gives each link this share of the time that
+# it has had so far, and no less than this.
+_AGE_SHARE, _LEAST_SECONDS_PER_LINK = 0.05, 3e-4
+# A small neighbourhood is soon exhausted: each link gets at most this, times the links to the power 1.5.
+_EXHAUSTED_SECONDS = 2e-3
+# Run lengths vary by this, relocations are this much shorter as most fail, and any run may take this long.
+_LENGTH_FACTOR, _RELOCATION_LENGTH, _ALLOWED_SECONDS = (0.2, 2), 0.3, 0.2
+# Sites at their bound are still picked at times, as if this share of their spread were slack.
+_LEAST_SLACK = 1e-3
+# A recombination waits until the sites that have been annealed since the last have had this many runs each.
+_FRESH_RUNS = 3
+# Where recombined bundles disturb each other, a short, cold run mends that and keeps the rest.
+_MENDING = AnnealingParameters(temperature=0.05, cooling=2, price=10)
+_MENDING_SECONDS_PER_LINK, _MENDED_LINKS_PER_VIOLATION = 1e-3, 4
 
 
 @dataclass
 class _Operator:
-    """A method on neighbourhoods of one size. While it gains the most, its share is five times as large."""
+    """A heuristic on neighbourhoods of one size. The operator with the earliest `turn` goes next."""
 
-    method: Method
+    name: _Name
     size: int
-    least_share: float
-    # Whether the site's terminals first leap to a new spot.
-    relocates: bool = False
+    share: float
+    # The settings of the last run that gained.
     parameters: AnnealingParameters | None = None
     gain: float = 0.0
     seconds: float = 1e-3
@@ -30,69 +58,96 @@ class _Operator:
 
 
 class AdaptiveLns:
-    """Each `step` re-plans one neighbourhood."""
+    """Each `step` re-plans one neighbourhood, where the sum stands above its bound."""
 
     def __init__(self, replanner: Replanner) -> None:
-        self._replanner, space = replanner, replanner.state.space
-        sizes = sorted({min(size, space.size) for size in _SIZES})
-        self._operators = [
-            _Operator("anneal", size, 4.0 if size == space.size <= 100 else 1.0) for size in sizes
+        self._replanner, self._pool = replanner, replanner.methods.pool
+        self._state, self._rng, self._clock = replanner.state, replanner.rng, replanner.clock
+        space = self._state.space
+        operators = [
+            _Operator("annealing", size, _WHOLE_SHARE if size == space.size <= _SMALL_LINKS else 1.0)
+            for size in sorted({min(size, space.size) for size in _SIZES})
         ]
-        self._operators.append(_Operator("anneal", 1, 1.0 if space.site_count > 2 else 0.1, relocates=True))
-        self._cpsat, self._recreate = _Operator("cpsat", 5, 0.15), _Operator("recreate", 8, 0.02)
-        self._operators += [self._cpsat, self._recreate]
+        if self._state.objective == "separation":
+            operators += [
+                _Operator("relocation", 1, 1.0 if space.site_count > 2 else _CORRIDOR_RELOCATION_SHARE),
+                _Operator("recombination", 0, _RECOMBINATION_SHARE),
+            ]
+        self._operators = [each for each in operators if each.name not in self._state.without]
+        self._uncompiled = _Operator("recreate", _RECREATED_LINKS, 1.0)
 
     def step(self, name: ObjectiveName) -> None:
-        replanner = self._replanner
-        state, rng, clock = replanner.state, replanner.rng, replanner.clock
         operator = self._next_operator()
-        layout, space, started, open_links = state.layout, state.space, clock.now(), state.open_links()
+        started = self._clock.now()
+        gain = self._recombine() if operator.name == "recombination" else self._replan(operator, name)
+        seconds = self._clock.now() - started
+        self._state.credit(operator.name, seconds, gain)
+        self._reward(operator, gain, seconds)
+
+    def _next_operator(self) -> _Operator:
+        if not self._replanner.methods.can_anneal(has_plan=True):
+            return self._uncompiled
+        runs = self._pool.fresh_runs
+        ripe = runs.sum() >= max(_FRESH_RUNS * np.count_nonzero(runs), 1)
+        ready = (each for each in self._operators if ripe or each.name != "recombination")
+        return min(ready, key=lambda operator: operator.turn, default=self._uncompiled)
+
+    def _reward(self, operator: _Operator, gain: float, seconds: float) -> None:
+        fading = _FADING ** min(1.0, seconds / (_FADING_STEP_SHARE * self._clock.now()))
+        operator.gain, operator.seconds = fading * operator.gain + gain, fading * operator.seconds + seconds
+        best = max(each.gain / each.seconds for each in (operator, *self._operators))
+        reward = 1 + (_MOST_REWARD - 1) * operator.gain / operator.seconds / best if best > 0 else 1
+        operator.turn += seconds / (operator.share * reward)
+
+    def _replan(self, operator: _Operator, name: ObjectiveName) -> float:
+        state, rng = self._state, self._rng
+        layout, space, open_links = state.layout, state.space, state.open_links()
+        method: Method = "recreate" if operator.name == "recreate" else "anneal"
         if name == "separation":
-            slack = np.maximum(layout.spread_m - state.lower_bounds.site_floor, 0) + 1e-3 * layout.spread_m
-            site = replanner.pick(slack * open_links[space.site_link])
-            seeds = rng.permutation(space.links_on(site))[
-                : None if operator.method == "anneal" else operator.size
-            ]
-            if operator.relocates:
+            slack_m = np.maximum(layout.spread_m - state.lower_bounds.site_floor, 0)
+            site = self._replanner.pick(
+                (slack_m + _LEAST_SLACK * layout.spread_m) * open_links[space.site_link]
+            )
+            seeds = rng.permutation(space.links_on(site))[: None if method == "anneal" else operator.size]
+            if operator.name == "relocation":
                 layout = layout.changed(relocated(layout, int(site[0]), rng))
         else:
-            seeds = replanner.pick(layout.moves * open_links)
-        if operator.size == space.size and operator.method == "anneal":
+            seeds = self._replanner.pick(layout.moves * open_links)
+        if operator.size == space.size and method == "anneal":
             seeds = np.union1d(seeds, np.flatnonzero(open_links))
         free = around(layout, seeds, operator.size, layout.moves > 0, rng)
         effort = Effort(
-            operator.method,
-            self._seconds(operator, len(free)),
-            AnnealingParameters.draw(rng, operator.parameters),
+            method, self._seconds(operator, free), AnnealingParameters.draw(rng, operator.parameters)
         )
-        change = replanner.replan(layout, free, state.rules, name, effort)
+        change = self._replanner.replan(layout, free, state.rules, name, effort)
         gain = state.offer(change) if change else 0.0
-        if gain > 1e-6:
+        if gain > tolerance(space, name, 0.0):
             operator.parameters = effort.parameters
-        self._credit(operator, gain, clock.now() - started)
+        return gain
 
-    def _seconds(self, operator: _Operator, links: int) -> float:
-        """Short runs pay first. Longer ones come as the search ages."""
-        if operator.method == "cpsat":
-            return 0.2
-        clock = self._replanner.clock
-        spent_per_link = clock.now() * clock.workers / self._replanner.state.space.size
-        per_link = min(max(spent_per_link / 10, 3e-4), 2e-3 * links**1.5) * (0.3 if operator.relocates else 1)
-        return float(
-            min(links * per_link * log_uniform(self._replanner.rng, 0.2, 2), max(0.2, clock.now() / 2))
+    def _seconds(self, operator: _Operator, free: Ints) -> float:
+        age = self._clock.now()
+        per_link = max(
+            _AGE_SHARE * age * self._clock.workers / self._state.space.size, _LEAST_SECONDS_PER_LINK
         )
-
-    def _credit(self, operator: _Operator, gain: float, seconds: float) -> None:
-        fading = 0.7 ** min(1.0, seconds / (0.01 * self._replanner.clock.now() + 1e-9))
-        operator.gain, operator.seconds = fading * operator.gain + gain, fading * operator.seconds + seconds
-        best = max(each.gain / each.seconds for each in self._operators)
-        operator.turn += seconds / (
-            operator.least_share * (1 + (4 * operator.gain / operator.seconds / best if best > 0 else 0))
+        per_link = min(per_link, _EXHAUSTED_SECONDS * len(free) ** 1.5)
+        factor = log_uniform(self._rng, *_LENGTH_FACTOR) * (
+            _RELOCATION_LENGTH if operator.name == "relocation" else 1
         )
+        return float(min(len(free) * per_link * factor, max(_ALLOWED_SECONDS, age / 2)))
 
-    def _next_operator(self) -> _Operator:
-        if self._replanner.methods.can_anneal(has_plan=True):
-            return min(self._operators, key=lambda operator: operator.turn)
-        self._cpsat.turn = self._recreate.turn = 0.0
-        solver_pays = self._replanner.clock.now() > 1 and self._replanner.rng.random() < 0.05
-        return self._cpsat if solver_pays else self._recreate
+    def _recombine(self) -> float:
+        state, rng = self._state, self._rng
+        sites = region(state.space, self._replanner.pick(self._pool.fresh_runs), rng)
+        change = recombine(state.layout, sites, self._pool, state.rules, self._clock)
+        if change is None:
+            return 0.0
+        layout = state.layout.changed(change)
+        violating = layout.link_infeasibility(state.rules) > 0
+        if violating.any():
+            size = _MENDED_LINKS_PER_VIOLATION * int(violating.sum())
+            free = around(layout, np.flatnonzero(violating), size, violating, rng)
+            effort = Effort("anneal", _MENDING_SECONDS_PER_LINK * len(free), _MENDING)
+            if mended := self._replanner.replan(layout, free, state.rules, "separation", effort):
+                change = layout.changed(mended).chosen(np.union1d(change.link, mended.link))
+        return state.offer(change)

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from optimiser.arrays import norm
 from optimiser.conflicts.candidates import Candidates, CandidateSpace
 from optimiser.search.compiler.background import compiler
-from optimiser.search.heuristics.annealing.parameters import AnnealingParameters, log_uniform
+from optimiser.search.heuristics.annealing.parameters import AnnealingParameters
+from optimiser.search.heuristics.recombination.pool import Pool
 from optimiser.search.heuristics.recreate import recreate
 from optimiser.search.heuristics.subproblem import Subproblem
 from optimiser.search.state.clock import Clock
@@ -31,12 +31,10 @@ _QUICK_PLAN_LINKS, _QUICK_PLAN_SECONDS, _QUICK_PLAN_SECONDS_PER_LINK = 2000, 0.2
 # this long it rests between steps, for this multiple of a step's time.
 _EAGER_SECONDS, _EAGER_SECONDS_PER_LINK = 0.1, 0.01
 _REST_FACTOR, _LONGEST_REST_SECONDS = 3, 0.1
-# The price of a violation rises by this factor over a run, so that it ends within the rules.
-_PRICE_RISE = 4.5
-# With no cost to weigh it against, only price over temperature matters, and its best value varies widely.
-_COSTLESS_PRICE_FACTOR = (0.15, 6)
 # A run must end before its stage does, or its result is lost.
-_SHARE_OF_TIME_LEFT = 0.9
+_SHARE_OF_TIME_LEFT, _LEAST_SECONDS = 0.9, 1e-4
+# What drawing a neighbourhood and judging its result take, whatever the method.
+_STEP_SECONDS = 2e-3
 _DRIVER = "optimiser.search.heuristics.annealing.annealer"
 
 
@@ -55,13 +53,9 @@ class Methods:
     def __init__(self, space: CandidateSpace, clock: Clock) -> None:
         self._space, self._clock = space, clock
         self._annealer: Annealer | None = None
+        self.pool = Pool(space)
         # Taken for good by the one worker that loads the kernel; the others go on without it.
         self._loading = threading.Lock()
-        loose = space.first[space.count > 1]
-        steps_m = norm(space.points[loose + 1] - space.points[loose])
-        self._step_m = (
-            max(float(np.median(steps_m)), float(np.median(space.housing_m))) if len(loose) else 1.0
-        )
 
     def can_anneal(self, has_plan: bool) -> bool:
         """Whether the kernel is there. Only a reproducible run waits for it, so that timing cannot matter."""
@@ -84,15 +78,19 @@ class Methods:
         if self._loading.acquire(blocking=False):
             from optimiser.search.heuristics.annealing.annealer import Annealer
 
-            self._annealer = Annealer(self._space, clock)
+            self._annealer = Annealer(self._space, clock, self.pool)
         return self._annealer is not None
 
     def replan(self, subproblem: Subproblem, effort: Effort, rng: np.random.Generator) -> Candidates | None:
         """A new placement of the subproblem's free links."""
         self._clock.checkpoint()
-        self._clock.charge(2e-3)
+        self._clock.charge(_STEP_SECONDS)
         if effort.method == "anneal":
-            return self._anneal(subproblem, effort, rng)
+            assert self._annealer is not None
+            seconds = max(min(effort.seconds, _SHARE_OF_TIME_LEFT * self._clock.left()), _LEAST_SECONDS)
+            return self._annealer.anneal(
+                subproblem, effort.parameters.schedule(subproblem, seconds, rng), rng
+            )
         if effort.method == "cpsat":
             from optimiser.search.heuristics.cpsat_neighbourhood import reassign
 
@@ -103,28 +101,3 @@ class Methods:
         if self._clock.workers > 1 and not eager and subproblem.layout.infeasibility(subproblem.rules) == 0:
             time.sleep(min(_REST_FACTOR * (time.monotonic() - started), _LONGEST_REST_SECONDS))
         return change
-
-    def _anneal(self, subproblem: Subproblem, effort: Effort, rng: np.random.Generator) -> Candidates:
-        from optimiser.search.heuristics.annealing.annealer import Schedule
-
-        assert self._annealer is not None
-        scale = 1.0
-        if subproblem.cost == "separation":
-            sites = self._space.sites_of(subproblem.free)
-            each_m = subproblem.layout.spread_m[sites] / [
-                len(self._space.site_terminals[site]) for site in sites
-            ]
-            # Where links need metres between them, a step is too small a measure.
-            roomy_m = float(np.median(each_m)) / 2 if len(sites) else 0.0
-            scale = self._step_m * log_uniform(rng, 1, max(1, roomy_m / self._step_m))
-        temperature = scale * effort.parameters.temperature
-        price = (
-            temperature
-            * effort.parameters.price
-            * (1 if subproblem.cost else log_uniform(rng, *_COSTLESS_PRICE_FACTOR))
-        )
-        seconds = max(min(effort.seconds, _SHARE_OF_TIME_LEFT * self._clock.left()), 1e-4)
-        schedule = Schedule(
-            seconds, temperature, temperature / effort.parameters.cooling, price, _PRICE_RISE * price
-        )
-        return self._annealer.anneal(subproblem, schedule, rng)

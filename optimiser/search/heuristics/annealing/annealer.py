@@ -2,42 +2,33 @@
 
 import math
 import time
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from optimiser.arrays import Floats, Ints, norm
+from optimiser.arrays import Floats, Ints, norm, record_table
 from optimiser.conflicts.candidates import Candidates, CandidateSpace
 from optimiser.physics.scalar import faint_reach, kind_table
 from optimiser.search.heuristics.annealing import buffers as records
 from optimiser.search.heuristics.annealing.buffers import KernelBuffers, Records
 from optimiser.search.heuristics.annealing.kernel import run
 from optimiser.search.heuristics.annealing.moves import NEARBY
+from optimiser.search.heuristics.annealing.parameters import Schedule as Schedule
 from optimiser.search.heuristics.annealing.sight import sight_buffers
+from optimiser.search.heuristics.recombination.pool import Pool
 from optimiser.search.heuristics.subproblem import Subproblem
 from optimiser.search.state.clock import Clock
 
 # What one unit of the kernel's work counter takes on a typical core.
 _SECONDS_PER_WORK = 1e-8
-
-
-@dataclass(frozen=True)
-class Schedule:
-    """Temperature is in units of the cost, and a price is what one unit of infeasibility costs."""
-
-    seconds: float
-    first_temperature: float
-    last_temperature: float
-    first_price: float
-    last_price: float
-
-
-def _table(dtype: np.dtype[Any], size: int, **columns: object) -> Records:
-    table = np.zeros(size, dtype)
-    for name, column in columns.items():
-        table[name] = column
-    return table
+# A timed search corrects that from runs long enough to measure: by this share of the difference, and
+# trusting no run that was more than this many times as slow, as another thread may have held it up.
+_MEASURABLE_SECONDS, _CORRECTION, _MOST_SLOWDOWN = 0.01, 0.3, 3
+# What filling and reading the buffers takes.
+_SETUP_SECONDS = 1e-3
+# Arrangements that a run may hand to the pool for each site. The later ones are mostly near copies.
+_SNAPSHOTS = 16
+# Up to this many mounts, sorting all distances is quicker than importing a k-d tree.
+_FEW_MOUNTS = 400
 
 
 def _starts(counts: Ints) -> Ints:
@@ -47,8 +38,8 @@ def _starts(counts: Ints) -> Ints:
 class Annealer:
     """Holds what all neighbourhoods of one problem share. Several threads may use it at once."""
 
-    def __init__(self, space: CandidateSpace, clock: Clock) -> None:
-        self._space, self._clock = space, clock
+    def __init__(self, space: CandidateSpace, clock: Clock, pool: Pool | None = None) -> None:
+        self._space, self._clock, self._pool = space, clock, pool or Pool(space)
         self._kinds, self._knots = kind_table(space.optics)
         self._reach = faint_reach(space.optics)
         self._root_ratio = np.sqrt(space.filter_ratio)
@@ -62,12 +53,13 @@ class Annealer:
         started = time.monotonic()
         run(buffers)
         seconds, work = time.monotonic() - started, int(buffers.state["work"][0])
-        self._clock.charge(work * _SECONDS_PER_WORK + 1e-3)
-        if not self._clock.reproducible and work * _SECONDS_PER_WORK > 0.01:
-            self._seconds_per_work += 0.3 * (
-                min(seconds / work, 3 * self._seconds_per_work) - self._seconds_per_work
-            )
+        self._clock.charge(work * _SECONDS_PER_WORK + _SETUP_SECONDS)
+        if not self._clock.reproducible and work * _SECONDS_PER_WORK > _MEASURABLE_SECONDS:
+            measured = min(seconds / work, _MOST_SLOWDOWN * self._seconds_per_work)
+            self._seconds_per_work += _CORRECTION * (measured - self._seconds_per_work)
         free = len(subproblem.free)
+        if subproblem.cost == "separation":
+            self._fill_pool(self._space.sites_of(subproblem.free), buffers)
         best = buffers.terminals["best_mount"][: 2 * free]
         return Candidates(subproblem.free, best[::2], best[1::2], buffers.links["best_tuning"][:free])
 
@@ -78,7 +70,7 @@ class Annealer:
         links = np.concatenate([free, graph.bystanders(space, free)])
         local = np.zeros(space.size, dtype=np.int64)
         local[links] = np.arange(len(links))
-        edges = _table(
+        edges = record_table(
             records.EDGE,
             len(edge),
             first=local[graph.first[edge]],
@@ -86,6 +78,8 @@ class Annealer:
             ways=graph.ways[edge],
         )
         owners = np.concatenate([edges["first"], edges["second"]])
+        # A link's edges within its bundle are judged first, as they are the likeliest to refuse a move.
+        within_bundle = self._pool.bundle[graph.first[edge]] == self._pool.bundle[graph.second[edge]]
         members = [space.site_terminals[site] for site in sites.tolist()]
         on_sites = np.concatenate([sites[:0], *members])
         crowd = np.array([len(terminals) for terminals in members], dtype=np.int64)
@@ -94,7 +88,7 @@ class Annealer:
         movers = np.flatnonzero((terminals["count"] > 1) | (terminals["home"] >= 0))
         movers = movers[movers < 2 * len(free)]
         self._survey(sites)
-        state = _table(
+        state = record_table(
             records.STATE,
             1,
             error_m=space.error_m,
@@ -119,11 +113,11 @@ class Annealer:
             state=state,
             terminals=terminals,
             links=link_table,
-            sites=_table(records.SITE, len(sites), first=_starts(crowd), count=crowd, one=-1),
+            sites=record_table(records.SITE, len(sites), first=_starts(crowd), count=crowd, one=-1),
             edges=edges,
             kinds=self._kinds,
             effects=np.zeros((len(edge), 2 * records.TRIED)),
-            link_edges=np.argsort(owners, kind="stable") % max(len(edge), 1),
+            link_edges=np.lexsort((np.tile(~within_bundle, 2), owners)) % max(len(edge), 1),
             site_terminals=2 * local[on_sites // 2] + on_sites % 2,
             tunings=tunings,
             sight=sight_buffers(space, free),
@@ -140,14 +134,21 @@ class Annealer:
             fog_db_per_m=space.fog_db_per_m,
             haze_db_per_m=space.haze_db_per_m,
             halted=self._clock.halted,
+            snapshots=record_table(records.SNAPSHOT, (_SNAPSHOTS, len(sites)), score=np.inf),
+            snapshot_places=np.zeros((_SNAPSHOTS, len(on_sites), 3), dtype=np.int64),
         )
+
+    def _fill_pool(self, sites: Ints, buffers: KernelBuffers) -> None:
+        places = np.split(buffers.snapshot_places, buffers.sites["first"][1:], axis=1)
+        for site, snapshots, place in zip(sites.tolist(), buffers.snapshots.T, places, strict=False):
+            self._pool.add(site, snapshots["key"], snapshots["score"], snapshots["spread"], place)
 
     def _terminals(self, subproblem: Subproblem, links: Ints, sites: Ints) -> Records:
         space = self._space
         terminal, link = (2 * links[:, None] + np.arange(2)).ravel(), links.repeat(2)
         site = space.site[terminal]
         per_limit = 1 / subproblem.rules.limit[link]
-        return _table(
+        return record_table(
             records.TERMINAL,
             len(terminal),
             load=subproblem.base_load[terminal] * per_limit * space.cumulative,
@@ -166,11 +167,14 @@ class Annealer:
             first=space.first[terminal],
             count=space.count[terminal],
             home=space.home[terminal],
+            spread=np.append(subproblem.layout.spread_m, 0)[site],
+            spread_share=self._pool.spread_share[terminal],
+            role=self._pool.role[terminal],
         )
 
     def _links(self, subproblem: Subproblem, links: Ints, degrees: Ints) -> tuple[Records, Ints]:
         space, tuning = self._space, subproblem.layout.tuning[links]
-        table = _table(
+        table = record_table(
             records.LINK,
             len(links),
             tuning=tuning,
@@ -205,7 +209,7 @@ class Annealer:
 
 
 def _nearest(points: Floats, queries: Floats, ranks: Ints) -> Ints:
-    if len(points) <= 400:
+    if len(points) <= _FEW_MOUNTS:
         return np.argsort(norm(queries[:, None] - points), axis=1, kind="stable")[:, ranks]
     from scipy.spatial import KDTree
 

@@ -18,16 +18,21 @@ def _record(floats: str, integers: str) -> np.dtype[Any]:
 
 
 # (ux, uy, uz) points at the far end. `old_` values undo a move, and `stamp` says which move they are of.
+# `role` and `spread_share` are the pool's, and `spread` is that of the site before the run.
 TERMINAL = _record(
-    "x y z ux uy uz length load old_load per_limit loss_db weathered housing aperture send_tan see_tan",
-    "mount old_mount best_mount site first count home sent_kind heard_kind sends hears stamp",
+    "x y z ux uy uz length load old_load per_limit loss_db weathered housing aperture"
+    " send_tan see_tan spread spread_share",
+    "mount old_mount best_mount site first count home sent_kind heard_kind sends hears stamp role",
 )
+# `clashes` sums the infeasibility of the link's edges, and `overloads` that of its own receivers and of all
+# that it can reach.
 LINK = _record(
-    "blocked new_blocked",
+    "blocked new_blocked clashes overloads",
     "tuning old_tuning best_tuning home_tuning first_tuning tunings first_edge edges moves new_moves stamp",
 )
 # `one` and `other` are the two terminals farthest apart.
 SITE = _record("spread new_spread", "first count one other new_one new_other stamp")
+SNAPSHOT = _record("score spread", "key")
 EDGE = _record("", "first second ways")
 # Columns of `KernelBuffers.effects`: four shares and an infeasibility, as they are and after the move.
 INFEASIBILITY, TRIED = 4, 5
@@ -69,3 +74,6 @@ class KernelBuffers(NamedTuple):
     fog_db_per_m: Floats
     haze_db_per_m: Floats
     halted: Ints
+    # A few slots for each site, and in the same slots a mount, far mount and tuning for `site_terminals`.
+    snapshots: Records
+    snapshot_places: Ints

@@ -2,12 +2,19 @@
 
 import math
 
+from optimiser.conflicts.contacts import CROSSTALK
 from optimiser.geometry.room import SAME_PLACE_M
 from optimiser.search.compiler.jit import inner
 from optimiser.search.heuristics.annealing.buffers import INFEASIBILITY, TRIED, KernelBuffers, Record
 from optimiser.search.heuristics.annealing.pair import judge_edge, overload
 from optimiser.search.heuristics.annealing.sight import is_blocked, sight_work
 from optimiser.search.state.layout import BLOCKED_WEIGHT, VIOLATION_STEP
+
+_ANY_CROSSTALK = 15 << CROSSTALK
+# What running sums of infeasibility may drift by.
+ROUNDING = 1e-7
+# Work stands in for time. A unit is about what it takes to update one edge's loads.
+_LINK_WORK, _EDGE_WORK, _LEAKING_EDGE_WORK = 10, 4, 10
 
 
 @inner
@@ -65,27 +72,6 @@ def _count_moves(buffers: KernelBuffers, link: int) -> int:
 
 
 @inner
-def _load(buffers: KernelBuffers, state: Record, edge: int, columns: int, sign: float) -> float:
-    """Add an edge's effects to its receivers, or take them off. Returns the change in infeasibility."""
-    change = sign * buffers.effects[edge, columns + INFEASIBILITY]
-    for column in range(4):
-        share = buffers.effects[edge, columns + column]
-        if share != 0:
-            terminal = 2 * (buffers.edges[edge].first if column < 2 else buffers.edges[edge].second) + (
-                column & 1
-            )
-            receiver = buffers.terminals[terminal]
-            if receiver.stamp != state.stamp:
-                receiver.stamp, receiver.old_load = state.stamp, receiver.load
-                buffers.touched[state.touched] = terminal
-                state.touched += 1
-            change -= overload(receiver.load)
-            receiver.load += sign * share
-            change += overload(receiver.load)
-    return float(change)
-
-
-@inner
 def _counts_here(buffers: KernelBuffers, state: Record, edge: int, link: int) -> bool:
     """An edge between two changed links is handled from its first end only."""
     return bool(
@@ -96,7 +82,8 @@ def _counts_here(buffers: KernelBuffers, state: Record, edge: int, link: int) ->
 @inner
 def attempt(buffers: KernelBuffers, state: Record, allowance: float, price: float) -> bool:
     """Keep the move if cost plus priced infeasibility rises by no more than `allowance`; else undo it."""
-    total, moves, infeasibility = state.total, state.moves, 0.0
+    # `relief` is the most infeasibility that taking the changed links away could end.
+    total, moves, infeasibility, relief = state.total, state.moves, 0.0, 0.0
     state.touched = state.resized = 0
     for link in buffers.changed[: state.changed]:
         aim(buffers, link)
@@ -104,7 +91,7 @@ def attempt(buffers: KernelBuffers, state: Record, allowance: float, price: floa
         record = buffers.links[link]
         record.new_moves = _count_moves(buffers, link)
         moves += record.new_moves - record.moves
-        infeasibility -= record.blocked
+        relief += record.blocked + record.clashes + record.overloads
         for terminal in range(2 * link, 2 * link + 2):
             end = buffers.terminals[terminal]
             if end.site < 0 or buffers.sites[end.site].stamp == state.stamp:
@@ -122,14 +109,14 @@ def attempt(buffers: KernelBuffers, state: Record, allowance: float, price: floa
     infeasibility += _excess(moves, state.moves_cap) - _excess(state.moves, state.moves_cap)
     cost = state.spread_weight * (total - state.total) + state.move_weight * (moves - state.moves)
     most_infeasibility = (allowance - cost) / price
-    state.work += 10 * state.changed
-    if most_infeasibility >= -state.infeasibility:
-        infeasibility = _rewire(buffers, state, infeasibility, most_infeasibility)
+    state.work += _LINK_WORK * state.changed
+    room = most_infeasibility - infeasibility + min(relief, state.infeasibility) + ROUNDING
+    if room >= 0 and _judge_edges(buffers, state, room):
+        infeasibility += _reload(buffers, state)
         if infeasibility <= most_infeasibility:
             state.total, state.moves = total, moves
-            state.infeasibility = (
-                state.infeasibility + infeasibility if state.infeasibility + infeasibility > 1e-7 else 0.0
-            )
+            infeasibility += state.infeasibility
+            state.infeasibility = infeasibility if infeasibility > ROUNDING else 0.0
             _commit(buffers, state)
             return True
     _undo(buffers, state)
@@ -137,31 +124,62 @@ def attempt(buffers: KernelBuffers, state: Record, allowance: float, price: floa
 
 
 @inner
-def _rewire(buffers: KernelBuffers, state: Record, infeasibility: float, most_infeasibility: float) -> float:
-    """Take the changed links out, then put them back.
+def _judge_edges(buffers: KernelBuffers, state: Record, room: float) -> bool:
+    """Judge the changed links where they now stand. False once their own infeasibility exceeds `room`.
 
-    Infeasibility only grows then, so the first excess is final.
+    Most moves end here after a few edges, before any load has been touched.
     """
     for link in buffers.changed[: state.changed]:
         record = buffers.links[link]
-        state.work += record.edges
+        start_load = end_load = 0.0
         for edge in buffers.link_edges[record.first_edge : record.first_edge + record.edges]:
             if _counts_here(buffers, state, edge, link):
-                infeasibility += _load(buffers, state, edge, 0, -1.0)
+                judge_edge(buffers, state, edge)
+                leaks = buffers.effects[edge, TRIED] + buffers.effects[edge, TRIED + 1] > 0
+                state.work += _LEAKING_EDGE_WORK if leaks else _EDGE_WORK
+                own = TRIED + 2 * (buffers.edges[edge].first != link)
+                start_load += buffers.effects[edge, own]
+                end_load += buffers.effects[edge, own + 1]
+                room -= buffers.effects[edge, TRIED + INFEASIBILITY]
+                if (overload(start_load) + overload(end_load)) > room:
+                    return False
+        room -= overload(start_load) + overload(end_load)
     for link in buffers.changed[: state.changed]:
         record = buffers.links[link]
         start, end = buffers.terminals[2 * link], buffers.terminals[2 * link + 1]
         record.new_blocked = BLOCKED_WEIGHT if is_blocked(buffers.sight, link, start, end) else 0.0
-        infeasibility += record.new_blocked
         state.work += sight_work(buffers.sight, link)
+        room -= record.new_blocked
+        if room < 0:
+            return False
+    return True
+
+
+@inner
+def _reload(buffers: KernelBuffers, state: Record) -> float:
+    """Bring the loads in line with the judged edges. Returns the change in infeasibility."""
+    change = 0.0
+    for link in buffers.changed[: state.changed]:
+        record = buffers.links[link]
+        change += record.new_blocked - record.blocked
+        state.work += record.edges
         for edge in buffers.link_edges[record.first_edge : record.first_edge + record.edges]:
-            if infeasibility > most_infeasibility:
-                return float(infeasibility)
-            if _counts_here(buffers, state, edge, link):
-                judge_edge(buffers, state, edge)
-                infeasibility += _load(buffers, state, edge, TRIED, 1.0)
-                state.work += 10 if buffers.effects[edge, TRIED] + buffers.effects[edge, TRIED + 1] > 0 else 4
-    return float(infeasibility)
+            if not _counts_here(buffers, state, edge, link):
+                continue
+            effects, ends = buffers.effects[edge], buffers.edges[edge]
+            change += effects[TRIED + INFEASIBILITY] - effects[INFEASIBILITY]
+            for column in range(4):
+                if effects[TRIED + column] != effects[column]:
+                    terminal = 2 * (ends.first if column < 2 else ends.second) + (column & 1)
+                    receiver = buffers.terminals[terminal]
+                    if receiver.stamp != state.stamp:
+                        receiver.stamp, receiver.old_load = state.stamp, receiver.load
+                        buffers.touched[state.touched] = terminal
+                        state.touched += 1
+                    receiver.load += effects[TRIED + column] - effects[column]
+    for terminal in buffers.touched[: state.touched]:
+        change += overload(buffers.terminals[terminal].load) - overload(buffers.terminals[terminal].old_load)
+    return float(change)
 
 
 @inner
@@ -171,8 +189,20 @@ def _commit(buffers: KernelBuffers, state: Record) -> None:
         record.old_tuning, record.moves, record.blocked = record.tuning, record.new_moves, record.new_blocked
         start.old_mount, end.old_mount = start.mount, end.mount
         for edge in buffers.link_edges[record.first_edge : record.first_edge + record.edges]:
+            effects, ends = buffers.effects[edge], buffers.edges[edge]
+            buffers.links[ends.first].clashes += effects[TRIED + INFEASIBILITY] - effects[INFEASIBILITY]
+            buffers.links[ends.second].clashes += effects[TRIED + INFEASIBILITY] - effects[INFEASIBILITY]
             for column in range(TRIED):
-                buffers.effects[edge, column] = buffers.effects[edge, TRIED + column]
+                effects[column] = effects[TRIED + column]
+    for terminal in buffers.touched[: state.touched]:
+        rise = overload(buffers.terminals[terminal].load) - overload(buffers.terminals[terminal].old_load)
+        if rise:
+            record = buffers.links[terminal >> 1]
+            record.overloads += rise
+            for edge in buffers.link_edges[record.first_edge : record.first_edge + record.edges]:
+                ends = buffers.edges[edge]
+                if ends.ways & _ANY_CROSSTALK:
+                    buffers.links[ends.first + ends.second - (terminal >> 1)].overloads += rise
     for index in buffers.resized[: state.resized]:
         site = buffers.sites[index]
         site.spread, site.one, site.other = site.new_spread, site.new_one, site.new_other

@@ -6,9 +6,11 @@ from optimiser.search.compiler.jit import entry, inner
 from optimiser.search.heuristics.annealing.buffers import KernelBuffers, Record
 from optimiser.search.heuristics.annealing.evaluation import aim, attempt
 from optimiser.search.heuristics.annealing.moves import below, mark, propose
+from optimiser.search.heuristics.annealing.snapshots import take_snapshot
 
 # Temperature and price take powers to work out, so they change only this often.
 _MOVES_PER_STEP = 128
+_MOVE_WORK = 6
 # A run that ends with a rule broken is wasted. From this much progress on, the logarithm of the price
 # rises at this rate while a rule is broken, and falls back while none is.
 _SURCHARGE_FROM, _SURCHARGE_RATE = 0.8, 30.0
@@ -48,6 +50,9 @@ def run(buffers: KernelBuffers) -> None:
     while True:
         if state.changed and attempt(buffers, state, allowance, price):
             _keep_if_best(buffers, state)
+            if state.spread_weight:
+                for index in buffers.resized[: state.resized]:
+                    take_snapshot(buffers, index)
         if moves % _MOVES_PER_STEP == 0:
             progress = state.work / state.work_limit
             costless = state.spread_weight == 0 and state.move_weight == 0
@@ -66,6 +71,6 @@ def run(buffers: KernelBuffers) -> None:
         moves += 1
         state.stamp += 1
         state.changed = 0
-        state.work += 6
+        state.work += _MOVE_WORK
         propose(buffers, state)
         allowance = -temperature * math.log((below(state, 1 << 30) + 1) / (1 << 30))

@@ -3,11 +3,13 @@
 from optimiser.search.compiler.jit import inner
 from optimiser.search.heuristics.annealing.buffers import KernelBuffers, Record
 
+# Knuth's, for a 64-bit linear congruential generator.
+MULTIPLIER = 6364136223846793005
 # A step goes to one of this many nearest mounts, the nearer the likelier.
 NEARBY = 12
 # Kinds of move, as running totals in per cent: retune; retune and move; move one end; move both ends.
 # What is left shifts a whole site, which is dear and seldom taken.
-_RETUNE, _RETUNE_AND_MOVE, _ONE_END, _BOTH_ENDS = 8, 12, 70, 99
+_RETUNE, _RETUNE_AND_MOVE, _ONE_END, _BOTH_ENDS = 5, 7, 90, 99
 # Where an end goes, likewise: near itself; near another terminal; onto one, which trades places; anywhere.
 # What is left goes home. Good layouts are compact, so a random mount seldom helps.
 _NEAR_ITSELF, _NEAR_ANOTHER, _ONTO_ANOTHER, _ANYWHERE = 50, 80, 95, 97
@@ -17,8 +19,8 @@ _SHIFTED_TERMINALS = 4
 
 @inner
 def below(state: Record, limit: int) -> int:
-    """A random whole number under `limit`, from the high bits of a 64-bit linear congruential generator."""
-    state.random = state.random * 6364136223846793005 + 1442695040888963407
+    """A random whole number under `limit`, from the generator's high bits."""
+    state.random = state.random * MULTIPLIER + 1442695040888963407
     return int(((state.random >> 33) & 0x7FFFFFFF) * limit >> 31)
 
 
