@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimiser.search.bounds.colouring.proof import channel_bounds
+from optimiser.search.bounds.colouring.proof import COLOURING
 from optimiser.search.bounds.corridor.proof import CORRIDOR
 from optimiser.search.bounds.direct import DIRECT
 from optimiser.search.bounds.exact.groups import EXACT_PARTS, EXACT_SUBSETS
@@ -14,11 +14,21 @@ from optimiser.search.bounds.exact.two_links import TWO_LINKS
 from optimiser.search.bounds.moves import MOVES
 from optimiser.search.bounds.proof import Proof, Steps
 from optimiser.search.bounds.site.proof import SITE
-from optimiser.search.bounds.site_pair.proof import SITE_PAIR
+from optimiser.search.bounds.site_pair.proof import FEWER_CHANNELS, SITE_PAIR
 from optimiser.search.state.search_state import SearchState
 
-COLOURING = Proof("colouring", channel_bounds, lambda state: 0.4 * (state.aim in (None, "channels")))
-PROOFS = [DIRECT, TWO_LINKS, EXACT_PARTS, CORRIDOR, SITE, SITE_PAIR, COLOURING, MOVES, EXACT_SUBSETS]
+PROOFS = [
+    DIRECT,
+    TWO_LINKS,
+    EXACT_PARTS,
+    CORRIDOR,
+    SITE,
+    SITE_PAIR,
+    FEWER_CHANNELS,
+    COLOURING,
+    MOVES,
+    EXACT_SUBSETS,
+]
 
 # Proofs may take this much at once, so that an easy one is not kept waiting.
 _HEAD_START_SECONDS = 0.05

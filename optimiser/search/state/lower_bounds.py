@@ -3,6 +3,7 @@
 Each entry comes from a relaxation of the whole problem, never from a sample of its candidates.
 """
 
+import copy
 import threading
 from collections import defaultdict
 from collections.abc import Collection
@@ -75,13 +76,10 @@ class LowerBounds:
             self._cuts[part][weights] = max(self._cuts[part].get(weights, 0.0), floor)
             self._stale.add(part)
 
-    def raise_total(self, part: int, cuts: dict[Weights, float]) -> None:
-        """Add up these cuts with the part's own. They are not kept, as so many would slow every review."""
+    def copy(self) -> "LowerBounds":
+        """To which bounds may be added that hold only on some supposition."""
         with self._lock:
-            kept, site_floor = dict(self._cuts[part]), self.site_floor.copy()
-        total = self._least_total(part, [*kept.items(), *cuts.items()], site_floor)
-        with self._lock:
-            self._floors["separation"][part] = max(self._floors["separation"][part], total)
+            return copy.deepcopy(self, {id(self._space): self._space, id(self._lock): threading.RLock()})
 
     def part_bounds(self, name: ObjectiveName) -> Floats:
         """A bound for each independent part."""

@@ -29,7 +29,8 @@ def case(seed):
 def steps_m(data, wanted_m=50.0, most_groups=1e6):
     space = CandidateSpace(optimiser.load(data))
     limits = np.zeros(2), np.full(2, wanted_m), most_groups
-    return frontier(space, np.arange(space.size), Rules(space), *limits, Clock(None, 60)).steps_m
+    found = frontier(space, np.arange(space.size), Rules(space), *limits, Clock(None, 60))
+    return np.minimum(found.steps, found.caps_m)
 
 
 @pytest.mark.parametrize("limits", [{}, {"wanted_m": 1.2}, {"most_groups": 6}])

@@ -1,1 +1,1 @@
-"""The bound on links between two sites of any shape."""
+"""The bound on links between two sites of any shape, and on such bundles that share a roof."""

@@ -5,6 +5,7 @@ with every mount group of the other gives a frontier of spreads, and each plan l
 steps.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, combinations_with_replacement, permutations, product
 
@@ -13,22 +14,39 @@ import numpy as np
 from optimiser.arrays import Bools, Floats, Ints, norm
 from optimiser.conflicts.candidates import CandidateSpace
 from optimiser.search.bounds.pair_tables import MOST_VARIANTS, PairTables, Ranks, reach_rad, tuning_count
-from optimiser.search.bounds.site.places import least_gap_m
+from optimiser.search.bounds.site.places import usable_mounts
 from optimiser.search.bounds.site_pair.dominance import Dominance
-from optimiser.search.bounds.site_pair.mount_groups import RANKS, End, MountGroups
+from optimiser.search.bounds.site_pair.mount_groups import RANKS, Angles, End, MountGroups
 from optimiser.search.state.clock import Clock
 from optimiser.search.state.rules import Rules
 
+# Mount groups grow as this power of the places, and each pair of places is seen from every far one.
 _MOST_LINKS, _MOST_PLACES, _MOST_LINES = 4, 2500, 3e6
+# Sites that come closer than this have no far field to speak of.
 _SHORTEST_M = 1.0
+# More steps than this are merged, which loses millimetres and keeps the model small.
+_MOST_STEPS = 64
 
 
 @dataclass(frozen=True)
 class Frontier:
-    """`steps_m[step, end]`, with end 0 at the first link's `from`. If `cut_short`, more effort may help."""
+    """A staircase `steps[step, end]`, with end 0 at the first link's `from`.
 
-    steps_m: Floats
+    An end is measured by its spread, or by its width if it has `angles`. Nothing is known of an end whose
+    spread is past its cap. If `cut_short`, more effort would raise a cap.
+    """
+
+    sites: list[int]
+    steps: Floats
+    angles: list[Angles | None]
+    caps_m: Floats
     cut_short: bool
+
+    def levels(self, end: int, spread_m: Floats, width: Ints) -> Ints:
+        """For windows at this end, how many steps they are wide enough for."""
+        size = spread_m if self.angles[end] is None else width
+        size = np.where(spread_m > self.caps_m[end], np.inf, size)
+        return np.searchsorted(np.sort(self.steps[:, end]), size, side="right")
 
 
 def frontier(
@@ -39,33 +57,48 @@ def frontier(
     wanted_m: Floats,
     most_groups: float,
     clock: Clock,
+    by_width: Sequence[bool] = (False, False),
 ) -> Frontier | None:
     """Covers each site's spread from its floor up to `wanted_m`, or as far as the effort allows."""
-    mounts = [space.mounts(2 * int(links[0]) + end) for end in (0, 1)]
-    near, far = (space.points[each[~space.visibility.buried[each]]] for each in mounts)
-    if max(len(near), len(far)) > _MOST_PLACES or not 0 < len(near) * len(far) <= _MOST_LINES:
+    sites = space.site[2 * links[0] : 2 * links[0] + 2].tolist()
+    terminals = [2 * links + (space.site[2 * links] != site) for site in sites]
+    offered = [np.count_nonzero(~space.visibility.buried[space.mounts(each[0])]) for each in terminals]
+    if max(offered) > _MOST_PLACES or offered[0] * offered[1] > _MOST_LINES:
         return None
-    shortest_m = float(norm(near[:, None] - far).min())
-    if shortest_m < _SHORTEST_M:
+    near, far = (
+        np.unique(np.concatenate([usable_mounts(space, terminal, clock) for terminal in each.tolist()]))
+        for each in terminals
+    )
+    shortest_m = float(norm(space.points[near, None] - space.points[far]).min(initial=np.inf))
+    if not _SHORTEST_M <= shortest_m < np.inf:
         return None
-    size, gap_m = min(len(links), _MOST_LINKS), least_gap_m(space, links)
-    ends = End(near, far, gap_m), End(far, near, gap_m)
+    size, ends = (
+        min(len(links), _MOST_LINKS),
+        (End(space, terminals[0], near, far), End(space, terminals[1], far, near)),
+    )
     caps_m = np.array([ends[end].affordable_m(float(wanted_m[end]), size, most_groups) for end in (0, 1)])
     clock.charge(2e-3 + 4e-8 * (len(near) + len(far)) ** 2)
     cut_short = bool((caps_m < wanted_m).any())
     if (caps_m < floors_m).any():
-        return Frontier(floors_m[None], cut_short)
-    nearness = shortest_m / (shortest_m + caps_m)
-    step_rad, forbidden = _tables(space, links, rules, nearness, clock)
-    if not forbidden.any():
-        return None
-    mount_groups = [
-        ends[end].mount_groups(size, floors_m[end], caps_m[end], step_rad, clock) for end in (0, 1)
+        return Frontier(sites, np.zeros((1, 2)), [None, None], caps_m, cut_short)
+    step_rad, forbidden = _tables(space, links, rules, shortest_m / (shortest_m + caps_m), clock)
+    found = [
+        ends[end].mount_groups(size, floors_m[end], caps_m[end], step_rad, by_width[end], clock)
+        for end in (0, 1)
     ]
-    sharings = _sharings(len(links), size, tuning_count(space, links, rules))
+    steps = _steps(
+        found, forbidden, _sharings(len(links), size, tuning_count(space, links, rules)), size, clock
+    )
     # Past a cap nothing is known, so there the other end may be as narrow as it likes.
-    beyond = [(caps_m[0], floors_m[1]), (floors_m[0], caps_m[1])]
-    return Frontier(np.array(beyond + _steps(mount_groups, forbidden, sharings, size, clock)), cut_short)
+    staircase = _staircase([(np.inf, 0.0), (0.0, np.inf), *steps])
+    return Frontier(sites, staircase, [each.angles for each in found], caps_m, cut_short)
+
+
+def _staircase(steps: list[tuple[float, float]]) -> Floats:
+    """Ever wider at end 0 and narrower at end 1. Whatever reaches one of the steps reaches one of these."""
+    rows = np.array(sorted(steps))
+    rows = rows[np.append(True, rows[1:, 1] < np.minimum.accumulate(rows[:-1, 1]))]
+    return np.array([run.min(axis=0) for run in np.array_split(rows, min(len(rows), _MOST_STEPS))])
 
 
 def _tables(
@@ -90,7 +123,9 @@ def _tables(
 def _forbidden(pair_tables: PairTables, shared: bool, clock: Clock) -> Bools:
     """For two links that share a tuning, or else for two that may have any."""
     variants = pair_tables.variants(one_tuning=shared)
-    forbidden = np.full((RANKS + 1, RANKS + 1), len(variants) <= MOST_VARIANTS)
+    if len(variants) > MOST_VARIANTS:
+        return np.zeros((RANKS + 1, RANKS + 1), dtype=bool)
+    forbidden = np.ones((RANKS + 1, RANKS + 1), dtype=bool)
     for first, second in combinations_with_replacement(variants, 2):
         if forbidden.any() and (first.group != second.group or len(pair_tables.groups[first.group]) > 1):
             forbidden &= pair_tables.pair_table(first, second).forbidden
@@ -114,7 +149,7 @@ def _sharings(links: int, size: int, tunings: int) -> set[tuple[bool, ...]]:
 
 
 def _steps(
-    mount_groups: list[MountGroups],
+    mount_groups: Sequence[MountGroups],
     forbidden: Bools,
     sharings: set[tuple[bool, ...]],
     size: int,
@@ -122,6 +157,8 @@ def _steps(
 ) -> list[tuple[float, float]]:
     """For ever wider mount groups at end 0, each narrower mount group at end 1 that one of them can face."""
     near, far = mount_groups
+    if not len(far.size):
+        return []
     pairs = list(combinations(range(size), 2))
     crossings = [
         [pairs.index((min(lands[one], lands[other]), max(lands[one], lands[other]))) for one, other in pairs]
@@ -132,13 +169,13 @@ def _steps(
     narrowest = len(far.ranks)
     landings = Dominance(far.ranks.astype(np.uint8)[:, crossings].reshape(-1, len(pairs)), RANKS + 2)
     steps = []
-    for spread_m, options in zip(near.spread_m.tolist(), needs, strict=True):
+    for near_size, options in zip(near.size.tolist(), needs, strict=True):
         found = min(map(landings.first, options.tolist())) // len(crossings)
         if found < narrowest:
             narrowest = found
-            steps.append((spread_m, float(far.spread_m[found])))
-            if far.spread_m[found] == far.spread_m[0]:
+            steps.append((near_size, float(far.size[found])))
+            if far.size[found] == far.size[0]:
                 break
-        clock.charge(len(options) * (2e-6 + 3e-9 * len(far.ranks)))
+        clock.charge(len(options) * (2e-6 + 1.5e-9 * len(far.ranks)))
         clock.checkpoint()
     return steps
