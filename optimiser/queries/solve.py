@@ -66,7 +66,9 @@ def solve(
     else:
         time_limit = DEFAULT_TIME_LIMIT_S if work_limit is None else math.inf
     deadline = began + time_limit
-    search_deadline = deadline - min(CHECK_S_PER_LINK * len(problem.links), time_limit / 4)
+    # A problem that states no practice is checked under both.
+    checking_s = CHECK_S_PER_LINK * len(problem.links) * (1 if problem.practice else 2)
+    search_deadline = deadline - min(checking_s, time_limit / 4)
     gate = _Gate(problem, on_progress)
     settings = Settings(
         objectives=(problem if objective is None else problem.replace(objective=objective)).objective,

@@ -22,7 +22,6 @@ from optimiser.search.heuristics.methods import Methods
 from optimiser.search.heuristics.repair import Repair
 from optimiser.search.heuristics.replanner import Replanner
 from optimiser.search.state.clock import Clock, StoppedError
-from optimiser.search.state.lower_bounds import SUMS
 from optimiser.search.state.rules import Rules
 from optimiser.search.state.search_state import SearchState
 from optimiser.search.state.stopping import StoppingRule
@@ -173,10 +172,8 @@ class _Search:
                     elif until_first_plan:
                         # Another worker has just found it.
                         break
-                    elif state.objective in SUMS:
-                        lns.step(state.objective)
                     elif state.objective is not None:
-                        repair.tighten(state.objective)
+                        (repair.tighten if repair.is_due(state.objective) else lns.step)(state.objective)
             finally:
                 clock.end_stage()
 

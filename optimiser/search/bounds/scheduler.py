@@ -2,11 +2,13 @@
 
 import math
 import threading
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
 
 from optimiser.search.bounds.colouring.proof import COLOURING
+from optimiser.search.bounds.corridor.energy import ENERGY
 from optimiser.search.bounds.corridor.proof import CORRIDOR
 from optimiser.search.bounds.direct import DIRECT
 from optimiser.search.bounds.exact.groups import EXACT_PARTS, EXACT_SUBSETS
@@ -22,6 +24,7 @@ PROOFS = [
     TWO_LINKS,
     EXACT_PARTS,
     CORRIDOR,
+    ENERGY,
     SITE,
     SITE_PAIR,
     FEWER_CHANNELS,
@@ -34,6 +37,10 @@ PROOFS = [
 _HEAD_START_SECONDS = 0.05
 # Booked for each step, so that a work limit ends even a proof that only pauses.
 _STEP_SECONDS = 1e-4
+# The most of the workers' time that proofs get: as a rule, and while the plan gains faster than the bound.
+_USUAL_SHARE, _LESSER_SHARE = 0.5, 0.25
+# Gains are compared over this last share of the stage so far, from readings this many seconds apart.
+_RECENT_SHARE, _READING_SECONDS = 1 / 3, 0.25
 
 
 @dataclass
@@ -60,6 +67,17 @@ class ProofScheduler:
             if proof.name not in state.without and (share := proof.share(state)) > 0
         ]
         self._spent = 0.0
+        # The time in this stage, the best value and the bound.
+        self._readings: list[tuple[float, float, float]] = []
+
+    def _total_share(self, elapsed: float) -> float:
+        state, readings = self._state, self._readings
+        if (best := state.best) is None or (name := state.objective) is None:
+            return _USUAL_SHARE
+        if not readings or elapsed > readings[-1][0] + _READING_SECONDS:
+            readings.append((elapsed, best.value(name), state.lower_bounds.bound(name)))
+        then, now = readings[bisect_left(readings, ((1 - _RECENT_SHARE) * readings[-1][0],))], readings[-1]
+        return _LESSER_SHARE if then[1] - now[1] > now[2] - then[2] else _USUAL_SHARE
 
     def advance(self) -> bool:
         """Do one piece of the proof that is furthest behind its share. False if none is behind."""
@@ -70,11 +88,11 @@ class ProofScheduler:
             due = [task for task in awake if task.spent <= task.share * elapsed]
             if self._state.is_repair_quick():
                 due = [task for task in due if task.proof is DIRECT]
-            # Half of the workers, or half of a lone worker's time, always stays with the plan.
+            # Half of the workers always stay with the plan.
             if (
                 not due
                 or busy >= max(1, self._clock.workers // 2)
-                or self._spent > elapsed * self._clock.workers / 2
+                or self._spent > elapsed * self._clock.workers * self._total_share(elapsed)
             ):
                 return False
             task = min(due, key=lambda task: task.spent / task.share)

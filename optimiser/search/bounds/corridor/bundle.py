@@ -35,6 +35,9 @@ class Bundle(PairTables):
         reach_m = (
             max(reach_rad(space, links) * length_m, float(space.housing_m[links].max())) + 4 * space.error_m
         )
+        stray_light = any(
+            space.optics[kind].stray_gain for kind in space.sent_kind.reshape(-1, 2)[links].flat
+        )
         offsets = []
         for lattice, far in zip(lattices, mounts[::-1], strict=True):
             line = space.points[far].mean(axis=0) - space.points[lattice.mount[lattice.mount >= 0]].mean(
@@ -45,7 +48,7 @@ class Bundle(PairTables):
                 float(norm(np.cross(lattice.direction, line)) / max(float(norm(line)), 1e-9)), 0.2
             )
             measured = Offsets.measure(
-                lattice, space.points, space.points[far], reach_m * stretch, space.error_m, clock
+                lattice, space.points, space.points[far], reach_m * stretch, space.error_m, clock, stray_light
             )
             if measured is None:
                 return None

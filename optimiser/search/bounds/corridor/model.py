@@ -15,6 +15,7 @@ from ortools.sat.python import cp_model
 from optimiser.arrays import Bools, Ints
 from optimiser.model.definition import ObjectiveName
 from optimiser.search.bounds.corridor.bundle import Bundle
+from optimiser.search.bounds.corridor.lattice import keeps_order
 from optimiser.search.bounds.pair_tables import LIMIT, PairTable, Variant
 from optimiser.search.cpsat.solver import METRE, hold_caps, whole_length
 
@@ -97,6 +98,11 @@ class CorridorModel:
         model.add_min_equality(0, self._column[1])
         # The tables ignore signs, so a shape and its mirror image at end 1 are alike.
         model.add(self._column[1][0] <= self._column[1][-1])
+        space = self._bundle.space
+        near, far = self._bundle.lattices
+        if not space.problem.allow_crossing and keeps_order(near, far, space.points):
+            for left, right in pairwise(self._column[1]):
+                model.add(left <= right)
 
     def _lookup(self, index: cp_model.LinearExprT, table: list[int]) -> list[cp_model.IntVar]:
         """One literal for each value of the table, true where the index points at that value."""
