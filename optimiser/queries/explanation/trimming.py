@@ -1,6 +1,7 @@
 """Taking back whatever part of a change is not needed."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -28,7 +29,15 @@ def trimmed(trials: Trials, original: Problem, changed: Problem, plan: Plan) -> 
     facings = [
         partial(_facing, site=name) for name, site in changed.sites.items() if site != original.sites[name]
     ]
-    for trim in (_pins, _channels, *facings, _mounts, _budgets, _crossing):
+    trims: list[Callable[[Problem, Problem, Plan], Problem]] = [
+        _pins,
+        _channels,
+        *facings,
+        _mounts,
+        _budgets,
+        _crossing,
+    ]
+    for trim in trims:
         leaner = as_written(original, trim(original, changed, plan))
         if leaner != changed and (kept := _plan_like(trials, leaner, plan)):
             changed, plan = leaner, kept
