@@ -12,11 +12,13 @@ from optimiser.search.state.search_state import SearchState
 
 
 def state_at(data, objectives, places=()):
-    """A search that starts with the first links at these (from, to) positions."""
+    """A search that starts from a plan, or with the first links at these (from, to) positions."""
     space = CandidateSpace(optimiser.load(data))
-    start = optimiser.Plan(
-        tuple(optimiser.Placement(f"L{n + 1}", *ends, "c1") for n, ends in enumerate(places))
-    )
+    start = places
+    if not isinstance(start, optimiser.Plan):
+        start = optimiser.Plan(
+            tuple(optimiser.Placement(f"L{n + 1}", *ends, "c1") for n, ends in enumerate(places))
+        )
     layout = first_layout(space, screen(space), start, np.random.default_rng(0))
     objectives = (objectives,) if isinstance(objectives, str) else objectives
     return SearchState(layout, Rules(space), objectives, Clock(None, 60))
