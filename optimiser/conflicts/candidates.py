@@ -12,6 +12,7 @@ from itertools import combinations
 import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, members, norm
+from optimiser.conflicts.ranges import Ranges
 from optimiser.conflicts.visibility import Visibility
 from optimiser.geometry.room import SAME_PLACE_M
 from optimiser.model.choices import (
@@ -72,6 +73,7 @@ class CandidateSpace:
         self.size = len(problem.links)
         self.error_m = problem.mounting_error_m
         self.cumulative = problem.aggregation == "cumulative"
+        self._budgets = LinkBudgets(problem)
         self._index_mounts()
         self._index_tunings()
         self._index_equipment()
@@ -143,6 +145,8 @@ class CandidateSpace:
         ]
         rows = [(channels[names[0]], channels[names[1]] if len(names) == 2 else -1) for names in known]
         self.sends: Ints = np.array(rows, dtype=np.int64).reshape(-1, 2)
+        self.ranges = Ranges(self.problem, self._budgets, self.sends, self.tunings)
+        self.tunings = self.ranges.tunings
 
     def _index_equipment(self) -> None:
         problem, links = self.problem, self.problem.links
@@ -158,7 +162,7 @@ class CandidateSpace:
         self.housing_m: Floats = housing_m.min(axis=1)
         self.budget_db: Floats = np.array([budget_db(problem, link) for link in links])
         self.duplex: Bools = np.array([link.duplex for link in links], dtype=bool)
-        self.loss_db: Floats = np.array(list(map(LinkBudgets(problem).fixed_loss_db, links)))
+        self.loss_db: Floats = np.array(list(map(self._budgets.fixed_loss_db, links)))
         self.weathered: Bools = np.array([link.attenuation_db is None for link in links], dtype=bool)
         exposed = next((link for link in links if link.attenuation_db is None), None)
         self.fog_db_per_m: Floats = np.array(
@@ -236,7 +240,8 @@ class CandidateSpace:
         start, end = starts.repeat(len(ends)), np.tile(ends, len(starts))
         clear = ~self.blocked(link, start, end)
         start, end = start[clear].repeat(len(menu)), end[clear].repeat(len(menu))
-        return Candidates(np.full(len(start), link), start, end, np.tile(menu, clear.sum()))
+        found = Candidates(np.full(len(start), link), start, end, np.tile(menu, clear.sum()))
+        return found[~self.too_long(found)] if self.ranges.vary else found
 
     @cached_property
     def channels_interchangeable(self) -> bool:
@@ -248,6 +253,7 @@ class CandidateSpace:
             and (across == across[:, :1]).all()
             and np.ptp(self.fog_db_per_m) == 0
             and not self.most_haze_db_per_m
+            and not self.ranges.vary
             and (self.home_tuning < 0).all()
             and len(self.sends) == self.channel_count
             and all(len(menu) == self.channel_count for menu in self.tunings)
@@ -257,6 +263,11 @@ class CandidateSpace:
     def blocked(self, link: int, start: Ints, end: Ints) -> Bools:
         """Which of these placements the link cannot stand at."""
         return self.visibility.blocked(link, start, end)
+
+    def too_long(self, chosen: Candidates) -> Bools:
+        """Which candidates do not close on their own tuning. `blocked` asks only if they do on some."""
+        length_m = norm(self.points[chosen.end] - self.points[chosen.start])
+        return np.asarray(length_m > self.ranges.of(chosen.link, chosen.tuning))
 
     def moved(self, terminal: Ints, mount: Ints) -> Bools:
         """Whether taking these mounts would move terminals that are already installed."""

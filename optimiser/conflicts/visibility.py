@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, groups, norm
+from optimiser.conflicts.ranges import Ranges
 from optimiser.geometry.mounts import distinct_rows
 from optimiser.geometry.pyramids import buried, pyramids
 from optimiser.geometry.room import SAME_PLACE_M
@@ -17,7 +18,6 @@ from optimiser.geometry.sightlines import (
     under_roof,
 )
 from optimiser.model.choices import mount_points
-from optimiser.model.link_budgets import LinkBudgets
 from optimiser.model.mounts import site_sectors
 from optimiser.model.problem import Problem
 from optimiser.model.scene import headroom_skyline, sight_margin_m, skyline, terrain
@@ -35,6 +35,7 @@ class Terminals(Protocol):
 
     site: Ints
     site_start: Ints
+    ranges: Ranges
 
     def mounts(self, terminal: int) -> Ints:
         """Every mount that the terminal may take."""
@@ -69,8 +70,8 @@ class Visibility:
         self.buried: Bools = buried(land, points, margin_m)
         if self._skyline:
             self.buried |= self._skyline.inside(points)
-        # For each link, the greatest length at which it can work.
-        self.longest_m: Floats = LinkBudgets(problem).longest_lengths_m()
+        # For each link, the greatest length at which some tuning closes.
+        self.longest_m = terminals.ranges.longest_m
         # For each mount, rows of east, north and the least cosine. No rows at all if no mount has a facing.
         self.sectors = _sectors(problem, terminals, len(points))
         self._alike = not (self._skyline or self._headroom or land.grids or np.isfinite(self.longest_m).any())

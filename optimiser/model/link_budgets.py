@@ -1,18 +1,17 @@
 """A problem's power budgets: each beam's figures, how long a link may be, and the loss that it survives."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from optimiser.arrays import Floats, norm
+from optimiser.arrays import Floats, Ints, norm
 from optimiser.geometry.room import SAME_PLACE_M
 from optimiser.model.choices import (
     beam_channels,
     beam_optics,
     budget_db,
     channel_choices,
-    choices_key,
     end_equipment,
     site_points,
     weather_loss,
@@ -35,7 +34,8 @@ class LinkBudgets:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._beams: dict[Hashable, BeamBudget | None] = {}
-        self._ranges_m: dict[Hashable, float] = {}
+        self._ranges_m: dict[Hashable, Floats] = {}
+        self._channel = {name: index for index, name in enumerate(problem.channels)}
         self._points: dict[str, Floats] = {}
         self.are_stated = any(kind._has_link_budget for kind in problem.equipment.values())
 
@@ -70,26 +70,37 @@ class LinkBudgets:
 
     def longest_m(self, link: Link, choice: ChannelChoice) -> float:
         """How far apart the link's mounts may be for it to close on these channels; infinite if unknown."""
-        ranges_m = [np.inf]
-        for direction, channel in enumerate(beam_channels(choice, link.duplex)):
-            if beam := self.beam(link, direction, channel):
-                key = id(beam), weather_loss(self._problem, link, channel)
-                if key not in self._ranges_m:
-                    self._ranges_m[key] = beam.range_m(*key[1])
-                ranges_m.append(self._ranges_m[key])
-        return max(min(ranges_m) - 2 * self._problem.mounting_error_m, 0.0)
+        if _budget_key(link) not in self._ranges_m:
+            self._find_ranges([link, *self._problem.links])
+        channels = [self._channel[name] for name in beam_channels(choice, link.duplex)]
+        return float(self._ranges_m[_budget_key(link)][range(len(channels)), channels].min())
 
-    def longest_lengths_m(self) -> Floats:
-        """For each link, `longest_m` on whichever channels reach farthest."""
-        links = self._problem.links
-        if not self.are_stated:
-            return np.full(len(links), np.inf)
-        alike = {(choices_key(link), link.attenuation_db, link.budget_db): link for link in links}
-        found = {
-            key: max(self.longest_m(link, choice) for choice in channel_choices(self._problem, link))
-            for key, link in alike.items()
-        }
-        return np.array([found[choices_key(link), link.attenuation_db, link.budget_db] for link in links])
+    def ranges_m(self) -> tuple[Ints, Floats]:
+        """Each link's row, and one beam's `longest_m` by row, direction and channel. Channel −1 is no beam."""
+        self._find_ranges(self._problem.links)
+        row = {key: index for index, key in enumerate(self._ranges_m)}
+        table = np.array(list(self._ranges_m.values())).reshape(len(row), 2, len(self._channel) + 1)
+        return np.array([row[_budget_key(link)] for link in self._problem.links], dtype=np.int64), table
+
+    def _find_ranges(self, links: Sequence[Link]) -> None:
+        """All at once, since one bisection serves any number of losses and wavelengths."""
+        problem, names = self._problem, list(self._channel)
+        wavelengths_nm = np.array([channel.min_nm for channel in problem.channels.values()])
+        alike: dict[Hashable, dict[Hashable, Link]] = {}
+        for link in links:
+            alike.setdefault((end_equipment(link), link.budget_db), {})[_budget_key(link)] = link
+        for group in alike.values():
+            ranges_m = np.full((len(group), 2, len(names) + 1), np.inf)
+            for direction in (0, 1):
+                if beam := self.beam(next(iter(group.values())), direction, names[0]):
+                    losses = [
+                        [weather_loss(problem, link, name) for name in names] for link in group.values()
+                    ]
+                    found_m = replace(beam, wavelength_nm=wavelengths_nm).range_m(
+                        *np.moveaxis(np.array(losses), -1, 0)
+                    )
+                    ranges_m[:, direction, :-1] = np.maximum(found_m - 2 * problem.mounting_error_m, 0)
+            self._ranges_m.update(zip(group, ranges_m, strict=True))
 
     def fixed_loss_db(self, link: Link) -> float:
         """The part of A_w that does not grow with the link's length."""
@@ -110,7 +121,8 @@ class LinkBudgets:
         )
         # Scintillation is all that depends on the channel, and the longest wave suffers least.
         best = {
-            beam.optics: beam for beam in sorted(filter(None, beams), key=lambda beam: beam.wavelength_nm)
+            beam.optics: beam
+            for beam in sorted(filter(None, beams), key=lambda beam: float(beam.wavelength_nm))
         }
         if not best:
             return 0.0
@@ -134,6 +146,10 @@ class LinkBudgets:
         if site not in self._points:
             self._points[site] = site_points(self._problem, site)
         return np.concatenate([stated, self._points[site]])
+
+
+def _budget_key(link: Link) -> Hashable:
+    return end_equipment(link), link.budget_db, link.attenuation_db
 
 
 def _with_lens(optics: Optics) -> Optics:

@@ -9,9 +9,8 @@ from optimiser.arrays import Floats
 from optimiser.physics.availability import LossDistribution
 from optimiser.physics.optics import Optics
 
-# Ranges are sought between these. Each pass cuts the bracket's logarithm by `_GRID`, to 1e-12 in the end.
-SHORTEST_RANGE_M, LONGEST_RANGE_M = 1e-3, 1e8
-_GRID, _PASSES = 128, 7
+# Ranges are sought between these, to a part in 10¹².
+_SHORTEST_RANGE_M, _LONGEST_RANGE_M, _HALVINGS = 1e-3, 1e8, 45
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,7 @@ class BeamBudget:
     """All that sets a beam's fade margin but its length. The margin falls as the length grows."""
 
     optics: Optics
-    wavelength_nm: float
+    wavelength_nm: Floats | float
     sensitivity_dbm: float
     system_loss_db: float = 0.0
     crosstalk_db: float = 0.0
@@ -75,16 +74,14 @@ class BeamBudget:
             return None
         return self.weather.availability_percent(1000 * self.lines(length_m).fade_margin_db / length_m)
 
-    def range_m(self, fixed_db: float, db_per_m: float) -> float:
+    def range_m(self, fixed_db: Floats | float, db_per_m: Floats | float) -> Floats:
         """The greatest length whose fade margin covers this weather, erring short; 0 if there is none."""
-        closes_m, fails_m = SHORTEST_RANGE_M, LONGEST_RANGE_M
-        for _ in range(_PASSES):
-            lengths_m = np.geomspace(closes_m, fails_m, _GRID)
-            count = np.count_nonzero(self.lines(lengths_m).fade_margin_db >= fixed_db + db_per_m * lengths_m)
-            if count in (0, _GRID):
-                return float(count and fails_m)
-            closes_m, fails_m = lengths_m[count - 1 : count + 1].tolist()
-        return closes_m
+        closes_m, fails_m = np.array(_SHORTEST_RANGE_M), np.array(_LONGEST_RANGE_M)
+        for _ in range(_HALVINGS):
+            length_m = np.sqrt(closes_m * fails_m)
+            closes = self.lines(length_m).fade_margin_db >= fixed_db + db_per_m * length_m
+            closes_m, fails_m = np.where(closes, length_m, closes_m), np.where(closes, fails_m, length_m)
+        return np.where(closes_m > _SHORTEST_RANGE_M, closes_m, 0.0)
 
 
 def spreading_db(optics: Optics, divergence_mrad: float, length_m: Floats) -> Floats:
@@ -94,7 +91,7 @@ def spreading_db(optics: Optics, divergence_mrad: float, length_m: Floats) -> Fl
     return np.asarray(10 * np.log10(1 + beam_m2 / lens_m2))
 
 
-def scintillation_db(cn2: float, wavelength_nm: float, length_m: Floats) -> Floats:
+def scintillation_db(cn2: float, wavelength_nm: Floats | float, length_m: Floats) -> Floats:
     """2 √(23.17 k^(7/6) Cn² L^(11/6)), after ITU-R P.1814."""
     wave_number = math.tau / (wavelength_nm * 1e-9)
     return np.asarray(2 * np.sqrt(23.17 * wave_number ** (7 / 6) * cn2 * length_m ** (11 / 6)))

@@ -94,7 +94,7 @@ def kernel_blocked(space, link, start, end):
         for mounts in zip(start, end, strict=True):
             length = math.dist(*space.points[list(mounts)])
             ends = (dict(zip("xyz", space.points[mount], strict=True), mount=mount) for mount in mounts)
-            yield sight.is_blocked(buffers, 0, *(SimpleNamespace(**each, length=length) for each in ends))
+            yield sight.is_blocked(buffers, 0, *(SimpleNamespace(**each, length=length, sends=0) for each in ends))
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -172,8 +172,10 @@ def test_under_field_terminals_look_out_over_their_own_edge(kernel):
 
 
 def test_no_placement_is_longer_than_its_link_can_be():
-    space = CandidateSpace(optimiser.load(corridor(2, rail_m=40, step_m=10)))
-    space.visibility.longest_m[1] = 400.3
+    data = corridor(2, rail_m=40, step_m=10, optics={"aperture_m": 0.1, "sensitivity_dbm": -36})
+    # The margin is 17.831 dB at 400 m and falls by 0.0217 dB a metre, so L2 closes up to 400.3 m.
+    data["links"][0]["attenuation_db"], data["links"][1]["attenuation_db"] = 0, 17.8245
+    space = CandidateSpace(optimiser.load(data))
     start, end = np.array(list(product(space.mounts(0), space.mounts(1)))).T
     # 10 m aside makes 400.12 m, and 20 m makes 400.50 m.
     too_long = np.abs(space.points[start, 1] - space.points[end, 1]) > 15

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optimiser.arrays import Bools, Floats, Ints
+from optimiser.arrays import Bools, Floats, Ints, norm
 from optimiser.conflicts.candidates import Candidates, CandidateSpace
 from optimiser.conflicts.effects import effects
 from optimiser.conflicts.neighbours import Neighbours
@@ -74,7 +74,7 @@ class Layout:
         blocked, spreads = self.blocked.copy(), self.spread_m.copy()
         mount[2 * new.link], mount[2 * new.link + 1] = new.start, new.end
         tuning[new.link], moves[new.link] = new.tuning, space.moves(new)
-        blocked[new.link] = space.visibility.each_blocked(new.link, new.start, new.end)
+        blocked[new.link] = space.visibility.each_blocked(new.link, new.start, new.end) | space.too_long(new)
         for site in space.sites_of(new.link).tolist():
             spreads[site] = spread_m(space.points[mount[space.site_terminals[site]]])
         rest = self.without(new.link)
@@ -125,6 +125,19 @@ class Layout:
         rows = np.flatnonzero((self._receivers[:, 0] == 2 * link) | (self._receivers[:, 2] == 2 * link))
         harm = self.shares[rows].max(axis=1) + self.clash[rows]
         return self.graph.across(link, self.edge[rows[np.argsort(-harm, kind="stable")]])
+
+    @cached_property
+    def closing_tunings(self) -> list[Ints]:
+        """Each link's tunings on which it closes where it stands; all of them if it closes on none."""
+        space = self.space
+        if not space.ranges.vary:
+            return space.tunings
+        lengths_m = norm(space.points[self.mount[1::2]] - space.points[self.mount[::2]])
+        closing = (
+            menu[space.ranges.of(np.array(link), menu) >= lengths_m[link]]
+            for link, menu in enumerate(space.tunings)
+        )
+        return [some if len(some) else menu for some, menu in zip(closing, space.tunings, strict=True)]
 
     @cached_property
     def channel_use(self) -> Ints:

@@ -27,7 +27,9 @@ class SightBuffers(NamedTuple):
     first_wall: Ints
     buried: Bools
     sectors: Floats
-    longest_m: Floats
+    # Each link's row of `ranges_m`, which is by direction and channel.
+    range_row: Ints
+    ranges_m: Floats
     pyramids: Pyramids
     # The pyramids under each link run from its `first_under` up to the next link's.
     under: Ints
@@ -44,7 +46,8 @@ def sight_buffers(space: CandidateSpace, free: Ints) -> SightBuffers:
         np.cumsum([0, *map(len, walls)], dtype=np.int64),
         visibility.buried,
         visibility.sectors,
-        visibility.longest_m[free],
+        space.ranges.row[free],
+        space.ranges.by_channel_m,
         visibility.pyramids,
         np.concatenate(under),
         np.cumsum([0, *map(len, under)], dtype=np.int64),
@@ -63,7 +66,9 @@ def is_blocked(sight: SightBuffers, link: int, start: Any, end: Any) -> bool:
     """Whether the link cannot stand between these two terminal records."""
     if sight.buried[start.mount] or sight.buried[end.mount]:
         return True
-    if not SAME_PLACE_M < start.length <= sight.longest_m[link]:
+    row = sight.range_row[link]
+    longest_m = min(sight.ranges_m[row, 0, start.sends], sight.ranges_m[row, 1, end.sends])
+    if not SAME_PLACE_M < start.length <= longest_m:
         return True
     lists = _LISTS * link
     no_walls = sight.first_wall[lists] == sight.first_wall[lists + _LISTS]

@@ -35,7 +35,7 @@ class ChannelSearch:
         start: Ints = layout.tuning.copy()
         strays = retuned(layout, subset, rng)
         start[strays.link] = strays.tuning
-        self._options = Options(layout.space, subset)
+        self._options = Options(layout, subset)
         self._tables = harm_tables(layout, rules, subset, self._options, clock)
         self._ejection, self._tabu = (self._buffers(self._options.of(start)) for _ in range(2))
         most_options = int((self._options.end - self._options.first).max())

@@ -27,10 +27,11 @@ _SECONDS_PER_TABLE, _SECONDS_PER_PAIR = 2e-3, 3e-7
 class Options:
     """Each link's tunings within a subset of the channels. Links with equal lists share them."""
 
-    def __init__(self, space: CandidateSpace, subset: Bools) -> None:
-        allowed, menus = within(space, subset), space.menus()
+    def __init__(self, layout: Layout, subset: Bools) -> None:
+        space, own = layout.space, layout.closing_tunings
+        allowed, menus = within(space, subset), list({menu.tobytes(): menu for menu in own}.values())
         number = {menu.tobytes(): index for index, menu in enumerate(menus)}
-        self._menu = np.array([number[menu.tobytes()] for menu in space.tunings])
+        self._menu = np.array([number[menu.tobytes()] for menu in own])
         kept = [menu[allowed[menu]] for menu in menus]
         starts = np.cumsum([0, *map(len, kept)])
         self.tuning: Ints = np.concatenate(kept)
