@@ -28,8 +28,20 @@ STALE_PLAN = (
     "but its status and bounds may no longer hold."
 )
 
-# About what a check takes, for callers that must leave time for one.
-CHECK_S_PER_LINK = 3e-4
+# Stray light brings more pairs into a check under field practice.
+_SECONDS_PER_LINK = {"g640": 3e-4, "field": 5e-4}
+_SUN_SECONDS_PER_LINK, _SECONDS_PER_GROUP = 2e-4, 4e-6
+
+
+def check_seconds(problem: Problem) -> float:
+    """About what `check` takes, for callers that must leave time for one."""
+    practices = [problem.practice] if problem.practice else list(_SECONDS_PER_LINK)
+    per_link = sum(map(_SECONDS_PER_LINK.__getitem__, practices)) + _SUN_SECONDS_PER_LINK * bool(
+        problem.origin
+    )
+    return per_link * len(problem.links) + _SECONDS_PER_GROUP * len(practices) * len(
+        problem.different_channels
+    )
 
 
 def check(problem: Problem, plan: Plan | Result | None = None) -> Verdict:

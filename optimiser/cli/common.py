@@ -43,7 +43,7 @@ def search_exit_code(status: Status, interrupted: bool) -> ExitCode:
     return {"infeasible": ExitCode.FAILS, "unknown": ExitCode.NO_PLAN_IN_TIME}.get(status, ExitCode.DONE)
 
 
-def check_seconds(seconds: float | None) -> float | None:
+def positive_seconds(seconds: float | None) -> float | None:
     """Refuse a time limit that is not above 0."""
     if seconds is not None and not seconds > 0:
         raise typer.BadParameter("give a number of seconds above 0.")
@@ -65,7 +65,7 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object 
 AllOption = Annotated[bool, typer.Option("--all", help="Print every row, however many.")]
 TimeLimitOption = Annotated[
     float,
-    typer.Option("--time-limit", metavar="SECONDS", callback=check_seconds, help="For the whole command."),
+    typer.Option("--time-limit", metavar="SECONDS", callback=positive_seconds, help="For the whole command."),
 ]
 SeedOption = Annotated[int, typer.Option("--seed", metavar="N", help="Varies the search.")]
 WorkersOption = Annotated[

@@ -45,6 +45,10 @@ class DatasheetFigures(Frozen):
         if given.get("bandwidth_ghz") is None and (rate := given.get("data_rate_gbps")) is not None:
             filled["bandwidth_ghz"] = rate
             reasons["bandwidth_ghz"] = "Taken as the data rate, which is more than a receiver needs."
+        if filled and not (
+            given.get("angles_at") or (given.get("divergence_at") and given.get("acceptance_at"))
+        ):
+            reasons["angles_at"] = "Not given, and taken as 1/e2. It matters a lot, and is not the safe side."
         return {**given, **filled, "assumed": reasons | (given.get("assumed") or {})} if filled else given
 
     def _faults(self) -> Iterator[KeyFault]:

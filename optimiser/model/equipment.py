@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from numbers import Real
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import BeforeValidator, Field
+from pydantic import AliasChoices, BeforeValidator, Field, ValidationError, model_validator
 
 from optimiser.limits import MAX_CURVE_POINTS
 from optimiser.model.datasheet import DatasheetFigures
 from optimiser.model.fields.base import ChannelChoice, Frozen
-from optimiser.model.fields.faults import KeyFault
+from optimiser.model.fields.faults import KeyFault, KeyFaultError, refusal
+from optimiser.model.fields.messages import key_faults_of
 from optimiser.model.fields.values import Range, at_least, at_most, listed, one_of, row
 from optimiser.physics.optics import FIELD_STRAY_LIGHT_DB, Optics
 from optimiser.physics.patterns import TO_1_OVER_E2, Curve
@@ -68,11 +69,39 @@ def _one_figure(kind: Any) -> BeforeValidator:
     return BeforeValidator(read)
 
 
+_CENTRE_KEYS = ("centre_nm", "center_nm", "wavelength_nm")
+
+
+class CentredChannel(Frozen):
+    """A wavelength and the whole width round it, with the source's drift."""
+
+    centre_nm: Wavelength = Field(validation_alias=AliasChoices(*_CENTRE_KEYS))
+    width_nm: Annotated[float, Range(0, 1e6, "Give the whole width, in nanometres.")]
+
+
 class Channel(Frozen):
-    """The range that a source's wavelength stays in."""
+    """The range that a source's wavelength stays in. A datasheet's `centre_nm` and `width_nm` give it too."""
 
     min_nm: Wavelength
     max_nm: Wavelength
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_centre(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or given.keys().isdisjoint((*_CENTRE_KEYS, "width_nm")):
+            return given
+        if not given.keys().isdisjoint(cls.model_fields):
+            raise refusal(
+                "the range is given in two ways", "Keep min_nm and max_nm, or centre_nm and width_nm."
+            )
+        try:
+            stated = CentredChannel.model_validate(given)
+        except ValidationError as error:
+            raise KeyFaultError(*key_faults_of(error, CentredChannel)) from None
+        return {
+            "min_nm": stated.centre_nm - stated.width_nm / 2,
+            "max_nm": stated.centre_nm + stated.width_nm / 2,
+        }
 
     def _faults(self) -> Iterator[KeyFault]:
         return _reversed("min_nm", self.min_nm, "max_nm", self.max_nm)

@@ -76,7 +76,7 @@ class LinkBudgets:
         return float(self._ranges_m[_budget_key(link)][range(len(channels)), channels].min())
 
     def ranges_m(self) -> tuple[Ints, Floats]:
-        """Each link's row, and one beam's `longest_m` by row, direction and channel. Channel −1 is no beam."""
+        """Each link's row, and a beam's `longest_m` by row, direction and channel. Channel −1 is no beam."""
         self._find_ranges(self._problem.links)
         row = {key: index for index, key in enumerate(self._ranges_m)}
         table = np.array(list(self._ranges_m.values())).reshape(len(row), 2, len(self._channel) + 1)

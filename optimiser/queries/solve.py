@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from optimiser.checker.judge import CHECK_S_PER_LINK, check, plan_of
+from optimiser.checker.judge import check, check_seconds, plan_of
 from optimiser.model.plan import Plan, about_origin
 from optimiser.model.problem import Problem, require_problem
 from optimiser.queries.support.arguments import (
@@ -66,9 +66,7 @@ def solve(
     else:
         time_limit = DEFAULT_TIME_LIMIT_S if work_limit is None else math.inf
     deadline = began + time_limit
-    # A problem that states no practice is checked under both.
-    checking_s = CHECK_S_PER_LINK * len(problem.links) * (1 if problem.practice else 2)
-    search_deadline = deadline - min(checking_s, time_limit / 4)
+    search_deadline = deadline - min(check_seconds(problem), time_limit / 4)
     gate = _Gate(problem, on_progress)
     settings = Settings(
         objectives=(problem if objective is None else problem.replace(objective=objective)).objective,

@@ -30,7 +30,8 @@ def _run_each_kernel() -> None:
     from optimiser.conflicts.candidates import CandidateSpace
     from optimiser.conflicts.screening import screen
     from optimiser.model.problem import Problem
-    from optimiser.search.heuristics.annealing.annealer import Annealer, Schedule
+    from optimiser.search.heuristics.annealing.annealer import Annealer
+    from optimiser.search.heuristics.annealing.parameters import Schedule
     from optimiser.search.heuristics.channels.search import run_each_kernel
     from optimiser.search.heuristics.subproblem import Subproblem
     from optimiser.search.state.clock import Clock

@@ -61,6 +61,7 @@ def test_what_matters_little_is_assumed_and_listed():
     assert (kind.extinction_db, kind.bandwidth_ghz) == (6, 10)
     assert {"extinction_db", "bandwidth_ghz"} <= kind.assumed.keys()
     assert load(problem.to_dict()) == problem
+    assert "Give angles_at" in problem.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -81,3 +82,24 @@ def test_what_matters_little_is_assumed_and_listed():
 def test_what_matters_a_lot_is_refused(kind, words):
     with pytest.raises(InputError, match=words):
         load({"channels": cwdm(1), "equipment": {"t": kind}})
+
+
+@pytest.mark.parametrize("key", ["centre_nm", "center_nm", "wavelength_nm"])
+def test_a_channel_may_be_a_wavelength_with_a_width(key):
+    channel = load({"channels": {"red": {key: 625, "width_nm": 100}}, "equipment": {"t": STANDARD}}).channels[
+        "red"
+    ]
+    assert (channel.min_nm, channel.max_nm) == (575, 675)
+
+
+@pytest.mark.parametrize(
+    ("channel", "words"),
+    [
+        ({"centre_nm": 625}, "channels.red.width_nm: the key 'width_nm' is missing"),
+        ({"centre_nm": 625, "width_nm": -1}, "channels.red.width_nm: must be at least 0"),
+        ({"centre_nm": 625, "width_nm": 9, "min_nm": 600}, "in two ways"),
+    ],
+)
+def test_half_a_channel_is_refused(channel, words):
+    with pytest.raises(InputError, match=words):
+        load({"channels": {"red": channel}, "equipment": {"t": STANDARD}})

@@ -94,7 +94,9 @@ def kernel_blocked(space, link, start, end):
         for mounts in zip(start, end, strict=True):
             length = math.dist(*space.points[list(mounts)])
             ends = (dict(zip("xyz", space.points[mount], strict=True), mount=mount) for mount in mounts)
-            yield sight.is_blocked(buffers, 0, *(SimpleNamespace(**each, length=length, sends=0) for each in ends))
+            yield sight.is_blocked(
+                buffers, 0, *(SimpleNamespace(**each, length=length, sends=0) for each in ends)
+            )
 
 
 @pytest.mark.parametrize("seed", range(6))

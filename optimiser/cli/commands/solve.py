@@ -13,7 +13,7 @@ from optimiser.cli.common import (
     ProblemArgument,
     SeedOption,
     WorkersOption,
-    check_seconds,
+    positive_seconds,
 )
 
 _EXAMPLES = """\b
@@ -40,7 +40,7 @@ _TimeLimit = Annotated[
     typer.Option(
         "--time-limit",
         metavar="SECONDS",
-        callback=check_seconds,
+        callback=positive_seconds,
         help="For the whole command.  [default: up to 30, or none with --work-limit]",
     ),
 ]

@@ -23,6 +23,7 @@ _MISSING_CURES = {
     "divergence_mrad": _ANGLE_CURE,
     "acceptance_mrad": _ANGLE_CURE,
     "pointing_error_mrad": "It matters a lot, so it is not assumed. Aiming by hand gives about 1 mrad.",
+    "width_nm": "It tells which channels overlap, so it is not assumed. Include the source's drift.",
     "bandwidth_ghz": "Add it, or give data_rate_gbps.",
 }
 _EXPECTED = {

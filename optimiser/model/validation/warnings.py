@@ -70,6 +70,9 @@ def _equipment_warnings(equipment: Equipment) -> Iterator[KeyFault]:
     ):
         if 0 < (angle_mrad := getattr(equipment, key) or 0) < least_mrad and not equipment.datasheet:
             yield KeyFault((key,), f"{angle_mrad:g} mrad is a very small angle", _MILLIRADIANS)
+    if "angles_at" in equipment.assumed and "angles_at" not in equipment.model_fields_set:
+        message = "the level of the angles is taken as 1/e2; at 50% links need half as much spacing again"
+        yield KeyFault((), message, "Give angles_at. If the datasheet does not say, 50% is the safe side.")
     for key in ("beam_pattern", "acceptance_pattern"):
         if (points := getattr(equipment, key)) and points[-1][0] < 0.1:
             yield KeyFault((key,), f"the curve ends at only {points[-1][0]:g} mrad", _MILLIRADIANS)

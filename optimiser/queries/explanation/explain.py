@@ -2,7 +2,7 @@
 
 import time
 
-from optimiser.checker.judge import CHECK_S_PER_LINK, judge
+from optimiser.checker.judge import check_seconds, judge
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
 from optimiser.model.validation.mounts import only_place
@@ -34,7 +34,7 @@ def explain(problem: Problem, outcome: Outcome, *, deadline: float, seed: int, w
     """For an outcome without a plan. `deadline` is on `time.monotonic`; Ctrl-C keeps what is found so far."""
     if outcome.status != "infeasible":
         # On a very large problem, checking the miss could take longer than a short limit has left.
-        in_time = CHECK_S_PER_LINK * len(problem.links) < max(deadline - time.monotonic(), 0) + _LATE_S
+        in_time = check_seconds(problem) < max(deadline - time.monotonic(), 0) + _LATE_S
         violations = (
             judge(problem, outcome.nearest_miss).violations if outcome.nearest_miss and in_time else ()
         )

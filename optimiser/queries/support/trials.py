@@ -5,7 +5,7 @@ import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
-from optimiser.checker.judge import judge, plan_of
+from optimiser.checker.judge import check_seconds, judge, plan_of
 from optimiser.model.choices import with_links
 from optimiser.model.definition import ObjectiveName
 from optimiser.model.plan import Plan
@@ -16,8 +16,6 @@ from optimiser.results.outcome import Outcome, Settings
 
 # A search cannot do anything useful in less.
 _LEAST_S = 0.25
-# Kept back from each search for checking its plan, with some to spare.
-_CHECK_S_PER_LINK = 5e-4
 
 
 class Trials:
@@ -79,7 +77,7 @@ class Trials:
         if not self.left_s:
             return Outcome("unknown")
         self._runs += 1
-        spare_s = min(_CHECK_S_PER_LINK * len(problem.links), self.left_s / 2)
+        spare_s = min(check_seconds(problem), self.left_s / 2)
         settings = Settings(
             objectives=objectives,
             deadline=min(time.monotonic() + max(seconds, _LEAST_S), self._deadline - spare_s),
