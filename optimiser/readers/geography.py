@@ -106,7 +106,10 @@ class Geography:
 
     @cached_property
     def _named_roofs(self) -> list["Feature"]:
-        return self._map.named(self._roofs.keys() - {""}) if self._map else []
+        """The features that mounts or obstacles stand on, wherever on the map they are."""
+        bases = values_at(self._document.data, ["obstacles", "*", "stands_on"])
+        names = {*self._roofs, *(str(obstacle["stands_on"]).strip() for obstacle, _ in bases)}
+        return self._map.named(names - {""}) if self._map else []
 
     def _place_map(
         self, source: "BuildingMap", positions: Positions, origin: LatLon | None, terrain: GroundLevels | None

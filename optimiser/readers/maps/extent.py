@@ -29,7 +29,7 @@ _UNSTATED_MARGIN_M = 1.0
 
 
 def roof_outlines(buildings: Any) -> dict[str, list[Corners]]:
-    """The outlines of a document's buildings or obstacles, by id."""
+    """The outlines of a document's buildings, by id."""
     outlines = defaultdict(list)
     for fields in map(building_fields, buildings if isinstance(buildings, list) else ()):
         outlines[str(fields.get("id")).strip()].append(fields.get("outline") or ())

@@ -109,7 +109,7 @@ def _tallest_under(places: Any, buildings: list[Building]) -> list[Building | No
     owners = np.repeat(np.arange(len(buildings)), [len(building.outline) for building in buildings])
     points = shapely.points(places)
     near = shapely.STRtree(shapely.multipoints(corners, indices=owners)).query(
-        shapely.buffer(points, _ON_ROOF_M, 1)
+        shapely.buffer(points, _ON_ROOF_M, quad_segs=1)
     )
     ranked = []
     for place, index in near.T.tolist():

@@ -8,6 +8,7 @@ from optimiser.errors import InputError
 from optimiser.readers.document import Document
 from optimiser.readers.forms import TableFile
 from optimiser.readers.geo.heights import read_height_name
+from optimiser.readers.tables.cells import NO_VALUE
 from optimiser.readers.tables.headers import SIDES, Column, Header, Heading, KnownHeadings, squeeze
 from optimiser.readers.tables.sheets import Line, cell_text
 from optimiser.wording import some_quoted
@@ -90,10 +91,19 @@ def join_hemispheres(
             joined.add(holder)
             for _, cells in lines:
                 if max(index, holder) < len(cells) and (angle := cell_text(cells[index])):
-                    side = squeeze(cell_text(cells[holder]))[:1].upper()
-                    if not (angle.startswith("-") and side in "SW") and side not in angle.upper():
-                        cells[index] = f"{angle} {side}"
+                    cells[index] = _on_side(angle, squeeze(cell_text(cells[holder]))[:1].upper())
     return joined
+
+
+def _on_side(angle: str, side: str) -> str:
+    """The angle with its sign. One that contradicts its hemisphere gets both, and so is refused."""
+    if not side or side in (angle[0].upper(), angle[-1].upper()):
+        return angle
+    if angle[0] in "-−":
+        return angle if side in "SW" else f"{angle} {side}"
+    if angle[0].isdigit() and not angle[-1].isalpha():
+        return f"-{angle}" if side in "SW" else angle
+    return angle if squeeze(angle) in NO_VALUE else f"{angle} {side}"
 
 
 def check_unread(

@@ -59,7 +59,7 @@ def write_layer(path, shapes, crs="EPSG:4326", layer=None, **columns):
     project = Transformer.from_crs("EPSG:4326", crs, always_xy=True).transform
     has_z = bool(shapely.has_z(shapes).any())
     shapes = shapely.transform(
-        shapes, lambda rows: np.column_stack([*project(*rows.T[:2].tolist()), rows[:, 2:]]), has_z
+        shapes, lambda rows: np.column_stack([*project(*rows.T[:2].tolist()), rows[:, 2:]]), include_z=has_z
     )
     values = [
         np.array(column, dtype=object if isinstance(column[0], str) else None) for column in columns.values()

@@ -88,6 +88,8 @@ def test_heights_on_a_grid_in_feet_need_a_unit(tmp_path):
     path = write_layer(tmp_path / "t.shp", shapes, "EPSG:2263", height=heights_m)
     with pytest.raises(InputError, match="Set height_unit: ft"):
         load(problem_data([], buildings=path))
+    grid = path.with_suffix(".prj")
+    grid.write_bytes(grid.read_bytes().replace(b"Long_Island", b"L\xe5ng_Island"))
     problem = load(problem_data([], buildings={"file": path, "height_unit": "ft"}))
     assert problem.buildings[0].height_m == pytest.approx(heights_m[0] * 0.3048)
 
@@ -124,6 +126,16 @@ def test_roofs_are_found_by_number_or_by_a_numeric_id(tmp_path, suffix):
         problem = load(roof_links(names) | {"buildings": {"file": path, "near_m": 1}})
         found = {building.id: building.height_m for building in problem.buildings}
         assert [found[name] for name in names] == [heights_m[0], heights_m[8]]
+
+
+def test_obstacles_on_a_map_that_is_read_in_part(tmp_path):
+    silo = {"id": "silo", "centre": [0, 150], "radius_m": 9, "height_m": 30}
+    lift = {"id": "lift", "centre": [0, -150], "radius_m": 1, "height_m": 3, "stands_on": "0/-3"}
+    buildings = {"file": saved_town(tmp_path, ".geojson", *town(8)), "near_m": 1}
+    problem = load(
+        roof_links(("silo", "0/0")) | {"origin": NEW_YORK, "buildings": buildings, "obstacles": [silo, lift]}
+    )
+    assert {building.id for building in problem.buildings} >= {"0/-3", "0/1", "0/2", "silo", "lift"}
 
 
 def test_layers_are_chosen_by_their_shapes_or_by_name(tmp_path):

@@ -9,6 +9,8 @@ from optimiser.model.scene import geographic
 from tests.readers.maps.drawings import collection, feature
 
 FOOT_M = 0.3048
+# A degree on the plate carrée, EPSG:4087.
+DEGREE_M = math.pi * 6378137 / 180
 HALL = {"id": "hall", "outline": [[-5, -5], [5, -5], [5, 5], [-5, 5]], "height_m": 7}
 
 
@@ -134,11 +136,11 @@ def test_terrain_gives_the_ground_to_positions_buildings_and_obstacles(load_with
         ("name,lat,NS,lon,EW,alt\na,33.5,S,70.25,W,9", {}),
         ("name,lat,,lon,,alt\na,33.5,s,70.25,West,9", {}),
         ("name,lat,lon,Lat hemisphere,Lon hemisphere,alt\na,-33.5,70°15',S,W,9", {}),
+        ("name,lat,NS,lon,EW,alt\na,3.35E+01,S,70.25 W,W,9", {}),
         ("name,Latitude (°S),Longitude West,alt\na,33.5,70.25,9", {}),
         ("name,X,Y,Z\na,-70.25,-33.5,9", {"crs": "EPSG:4326"}),
-        # On the plate carrée of a sphere, a degree is πR/180.
         (
-            f"name,Easting,Northing,Z\na,{-70.25 * math.pi * 6378137 / 180},{-33.5 * math.pi * 6378137 / 180},9",
+            f"name,Easting,Northing,Z\na,{-70.25 * DEGREE_M},{-33.5 * DEGREE_M},9",
             {"crs": "EPSG:4087"},
         ),
     ],

@@ -109,6 +109,15 @@ def test_a_link_table_with_names_and_coordinates_makes_its_sites(load_with):
     assert rings.links[0].from_position is None
 
 
+def test_one_site_in_two_spellings(load_with):
+    assert (
+        load_with({"l.csv": BOTH.replace("\nhub,0,0,20,n", "\nHUB,0,0,20,n")}, links="l.csv").links[1].from_
+        == "hub"
+    )
+    misspelt = load_with({"l.csv": BOTH.replace("\nhub,0,0,20,n", "\nhbu,0,0,20,n")}, links="l.csv")
+    assert "'hub' and 'hbu' are in one place" in misspelt.warnings[0]
+
+
 @pytest.mark.parametrize(
     ("table", "count", "words"),
     [

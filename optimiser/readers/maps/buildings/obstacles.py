@@ -1,6 +1,7 @@
 """Obstacles written in the problem file, as more buildings."""
 
 import math
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -11,7 +12,7 @@ from optimiser.model.places import Building
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.forms import Obstacle
 from optimiser.readers.geo.ground import GroundLevels, ground_under
-from optimiser.readers.maps.positions import building_fields
+from optimiser.readers.maps.positions import building_fields, values_at
 from optimiser.readers.references import read_form
 
 _CIRCLE_SIDES = 16
@@ -51,6 +52,16 @@ def add_obstacles(document: Document, obstacles: Any, terrain: GroundLevels | No
     if faults:
         raise InputError(*faults)
     document.data["buildings"] = buildings
+
+
+def obstacle_outlines(document: Document) -> dict[str, list[Any]]:
+    """The outline of each obstacle by its id. One with a fault is left for `add_obstacles` to report."""
+    found = defaultdict(list)
+    for holder, path in values_at(document.data, ["obstacles", "*"]):
+        with suppress(InputError):
+            obstacle = read_form(document, path, holder[path[-1]], Obstacle)
+            found[obstacle.id].append(_outline(document, path, obstacle))
+    return found
 
 
 def ground_listed_buildings(document: Document, terrain: GroundLevels) -> None:

@@ -16,12 +16,13 @@ from optimiser.readers.document import Document, Place
 from optimiser.readers.geo.ground import GroundLevels, ground_under
 from optimiser.readers.geo.heights import is_feet, metres_per, unknown_unit
 from optimiser.readers.maps.buildings.heights import Heights, Levels, likely_meaning
+from optimiser.readers.maps.buildings.obstacles import obstacle_outlines
 from optimiser.readers.maps.buildings.osm import apply_parts
 from optimiser.readers.maps.buildings.outlines import Outline, closed_shapes, corner_lists, read_outlines
 from optimiser.readers.maps.buildings.properties import PropertyNames
 from optimiser.readers.maps.buildings.source import ID_KEYS, PATH, BuildingMap
 from optimiser.readers.maps.buildings.stated import StatedHeights
-from optimiser.readers.maps.extent import area_near_links, roof_outlines, sites_in_plan
+from optimiser.readers.maps.extent import area_near_links, sites_in_plan
 from optimiser.readers.maps.formats.features import Feature, id_text
 from optimiser.wording import counted, some_quoted
 
@@ -35,7 +36,7 @@ def read_near_links(
     """The features near the sites and links, some of which stand on `roofs`. The document notes the area."""
     # What is wrong with these features is said when they are read with the rest.
     _, names, outlines = _named_outlines(replace(document, warnings=[]), source, roofs, origin)
-    corners = roof_outlines(document.data.get("obstacles"))
+    corners = obstacle_outlines(document)
     for name, outline in zip(names, outlines, strict=True):
         corners[name] += [outer for outer, *_ in corner_lists(outline.parts)]
     sites = sites_in_plan(document, corners)

@@ -19,6 +19,8 @@ Corners = Sequence[Sequence[float]]
 
 # Features are tested against an area this many at a time, so that a long file is never held whole.
 _BATCH = 20_000
+# Past any grid, and small enough that GEOS does not overflow.
+_OFF_EARTH = 1e12
 
 
 class Shape(NamedTuple):
@@ -92,7 +94,9 @@ class Layer:
         shapely.prepare(area)
         features = (feature for feature in self.scan() if feature.shapes)
         while batch := list(islice(features, _BATCH)):
-            boxes = shapely.box(*np.array([_bounds(feature) for feature in batch], dtype=float).T)
+            boxes = shapely.box(
+                *np.array(list(map(_bounds, batch)), dtype=float).clip(-_OFF_EARTH, _OFF_EARTH).T
+            )
             yield from compress(batch, shapely.intersects(area, boxes))
 
 

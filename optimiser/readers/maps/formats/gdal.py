@@ -144,7 +144,6 @@ class _GdalLayer(Layer):
     def _gdal(self) -> Iterator[Any]:
         """pyogrio, kept offline, with GDAL's complaints as an InputError."""
         import pyogrio
-        import shapely
 
         options = {**OFFLINE_GDAL, "OSM_USE_CUSTOM_INDEXING": "NO"}  # Editors save nodes in any order.
         before = {key: pyogrio.get_gdal_config_option(key) for key in options}
@@ -156,7 +155,7 @@ class _GdalLayer(Layer):
                 yield pyogrio
         except InputError:
             raise
-        except (RuntimeError, ValueError, LookupError, OSError, shapely.errors.ShapelyError) as error:
+        except Exception as error:  # A damaged file makes pyogrio raise all kinds, even NameError.
             cause = " ".join(str(error).replace(self._path, Path(self.file).name).split())[:200]
             cure = "Export it again, as plain polygons, points or lines."
             if isinstance(error, UnicodeError | LookupError):

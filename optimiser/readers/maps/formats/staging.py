@@ -14,7 +14,7 @@ from optimiser.limits import MAX_MAP_ARCHIVE_BYTES
 from optimiser.model.fields.faults import suggestion
 from optimiser.readers.archives import is_archive, open_archive, refuse_large
 from optimiser.readers.geo.offline import show_as
-from optimiser.readers.text import open_bytes
+from optimiser.readers.text import open_bytes, read_bytes
 from optimiser.wording import some_quoted
 
 _SIGNATURES = {
@@ -24,7 +24,7 @@ _SIGNATURES = {
     ".pbf": rb"\0\0.{4}OSMHeader",
     ".osm": rb"(\xef\xbb\xbf)?\s*(<\?[^>]*>\s*|<!--[^>]*>\s*)*<osm\b[^>]*>",
 }
-_SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".qix")
+_SIDECARS = {".shx", ".dbf", ".prj", ".cpg", ".qix"}
 _HEAD_BYTES = 4096
 # More blank space than any driver looks at to recognise a file.
 _OSM_START = b'<?xml version="1.0" encoding="UTF-8"?>\n<osm version="0.6">' + b" " * 65_536
@@ -60,8 +60,13 @@ def stage(path: Path, layer: str | None, folder: Path) -> Path:
         if missing := [part for part in (".shx", ".dbf") if part not in beside]:
             cure = "Keep all the files of a Shapefile together."
             raise InputError(Fault(f"the Shapefile lacks its {' and '.join(missing)}", cure, file))
-        for part in beside.keys() & _SIDECARS:
+        for part in beside.keys() & _SIDECARS - {".prj"}:
             show_as(beside[part], staged.with_suffix(part))
+        if ".prj" in beside:
+            # Its names may be in any code page, which pyogrio cannot decode. Only its numbers matter.
+            staged.with_suffix(".prj").write_bytes(
+                read_bytes(beside[".prj"]).decode("ascii", "ignore").encode()
+            )
     return show_as(path, staged)
 
 

@@ -3,6 +3,7 @@
 import copy
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 from optimiser.errors import InputError
@@ -14,7 +15,7 @@ from optimiser.readers.tables.network.coordinates import MapGrid, place_of
 from optimiser.readers.tables.network.directions import Listed, join_directions
 from optimiser.readers.tables.network.levels import Level, level_of
 from optimiser.readers.tables.network.source import read_table
-from optimiser.readers.tables.rows import Row
+from optimiser.readers.tables.rows import Row, Table
 
 _ENDS = ("from", "to")
 # How headings spell each end: the usual ways, and others.
@@ -67,11 +68,15 @@ def read_links(document: Document, grid: MapGrid | None = None) -> list[dict[str
     known = {"from": sites, "to": sites, "channel": channels, "reverse_channel": channels}
     known |= dict.fromkeys(("equipment", "from_equipment", "to_equipment"), kinds)
     listed: list[Listed] = []
+    # The first spelling of each name that no site has yet.
+    new_sites: dict[str, str] = {}
 
     def add(row: Row) -> None:
         for key in known.keys() & row.values.keys():
             name = row.values[key]
-            row.values[key] = known[key].get(name) or known[key].get(_folded(name), name)
+            name = known[key].get(name) or known[key].get(_folded(name), name)
+            is_new_site = key in _ENDS and name not in sites
+            row.values[key] = new_sites.setdefault(_folded(name), name) if is_new_site else name
         if (
             row.values.get("channel", "") not in channels
             and _folded(row.values.get("channel", "")) in _NO_CHANNEL
@@ -91,6 +96,7 @@ def read_links(document: Document, grid: MapGrid | None = None) -> list[dict[str
 
     table = read_table(document, "links", _COLUMNS, ("from_", "to_"), grid)
     table.for_each(add)
+    _warn_of_two_names(table, new_sites.values())
     listed = join_directions(table, listed)
     names: Counter[str] = Counter()
     for index, (link, row) in enumerate(listed):
@@ -164,6 +170,21 @@ def _add_mount(row: Row, name: str, mount: dict[str, Any]) -> None:
         if mount not in mounts:
             row.note(("sites", name, "mounts", len(mounts)) if mounts else ("sites", name))
             mounts.append(mount)
+
+
+def _warn_of_two_names(table: Table, names: Iterable[str]) -> None:
+    """A misspelt name makes a second site in the place of the first."""
+    sites = table.document.data.get("sites")
+    first: dict[str, str] = {}
+    for name in names:
+        if (
+            isinstance(sites, dict)
+            and name in sites
+            and (other := first.setdefault(repr(sites[name]), name)) != name
+        ):
+            table.warn(
+                f"the sites {other!r} and {name!r} are in one place", "If they are one, spell them alike."
+            )
 
 
 def _spellings(entries: Any) -> dict[str, str]:
