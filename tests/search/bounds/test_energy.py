@@ -52,11 +52,11 @@ def test_housings_alone_are_counted_exactly():
 
 
 def test_the_sum_rules_out_what_pairs_allow():
-    # Five links fit three mounts a side only as the spots of a die. At 1.68 m, where 1.66 m is the least,
-    # the middle one and each of the others take most of each other's budget.
-    data = corridor(5, rail_m=3.4, step_m=1.68, optics={"housing_m": 0})
-    assert not is_overloaded(data | {"aggregation": "pairwise"}, [3.4, 3.4])
-    assert is_overloaded(data, [3.4, 3.4])
+    # Eight links fit four mounts a side only as the dark squares of a chessboard. At 1.68 m, where 1.66 m
+    # is the least, each of nine pairs of neighbours takes most of a budget at both of its links.
+    data = corridor(8, rail_m=5.1, step_m=1.68, optics={"housing_m": 0})
+    assert not is_overloaded(data | {"aggregation": "pairwise"}, [5.1, 5.1])
+    assert is_overloaded(data, [5.1, 5.1])
 
 
 def test_each_channel_holds_its_own_links():
