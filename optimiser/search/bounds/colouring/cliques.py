@@ -14,6 +14,15 @@ _MOST_STEPS = 8000
 _SECONDS_PER_STEP, _SECONDS_PER_NEIGHBOUR = 4e-7, 3e-6
 
 
+def greedy_clique(colouring: Colouring, node: int, others: Ints) -> Ints:
+    """The node, then each time the one of highest degree among those neighbours that clash with all so far."""
+    clique = [node]
+    while len(others):
+        clique.append(int(others[colouring.degree[others].argmax()]))
+        others = np.intersect1d(others, colouring.clashing(clique[-1]), assume_unique=True)
+    return np.array(clique)
+
+
 def largest_clique(colouring: Colouring, node: int, others: Ints, above: int, clock: Clock) -> Ints:
     """The node with the most of these neighbours that it can find, if over `above` in all; else the node.
 

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from optimiser.arrays import Ints
-from optimiser.search.bounds.colouring.cliques import largest_clique
+from optimiser.search.bounds.colouring.cliques import greedy_clique, largest_clique
 from optimiser.search.bounds.colouring.relaxation import Colouring
 from optimiser.search.bounds.proof import WAIT, Proof, Steps
 from optimiser.search.state.search_state import SearchState
@@ -68,7 +68,8 @@ def _record(state: SearchState, nodes: Ints, floor: float) -> None:
 def _growing_cliques(colouring: Colouring, state: SearchState) -> Iterator[Ints]:
     """The largest clique so far, now and then. Each node is tried with its neighbours of higher degree."""
     order = np.argsort(-colouring.degree, kind="stable")
-    rank, best, began = np.argsort(order), order[:1], state.clock.now()
+    rank, began = np.argsort(order), state.clock.now()
+    best = greedy_clique(colouring, int(order[0]), colouring.clashing(order[0]))
     for node in order.tolist():
         if colouring.degree[node] < len(best):
             break
@@ -146,7 +147,9 @@ def _crowded_clique(
     violating = state.layout.link_infeasibility(state.rules)[core // 2] > 0
     ranked = core[np.lexsort((-colouring.pressure()[core], ~violating))]
     node = int(ranked[min(int(rng.exponential(breadth)), len(core) - 1)])
-    return largest_clique(colouring, node, np.intersect1d(colouring.clashing(node), core), 1, state.clock)
+    others = np.intersect1d(colouring.clashing(node), core)
+    greedy = greedy_clique(colouring, node, others)
+    return max(greedy, largest_clique(colouring, node, others, len(greedy), state.clock), key=len)
 
 
 COLOURING = Proof("colouring", channel_bounds, lambda state: _SHARE * (state.aim in (None, "channels")))

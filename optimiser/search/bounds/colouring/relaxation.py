@@ -16,6 +16,8 @@ ROOM = 10**4
 _LEAST_SHARE = 0.005
 # Keeps floating point from making a pair clash that exactly fits.
 _ROUNDING = 1e-9
+# A long chain of links loses only its two ends in each round, and is not worth peeling to the last.
+_MOST_ROUNDS = 100
 _PAIRS_AT_ONCE = 1 << 16
 # What sorting one clash counts for under a work limit.
 _SECONDS_PER_CLASH = 3e-7
@@ -81,12 +83,13 @@ class Colouring:
         loads = self.loads_among(np.arange(self.size))
         keys = np.unique(np.concatenate([loads[:, 1:3] @ (self.size, 1), loads[:, 1:3] @ (1, self.size)]))
         owner, other = np.append(self._owner, keys // self.size), np.append(self._other, keys % self.size)
-        while True:
+        for _ in range(_MOST_ROUNDS):
             easy = np.bincount(owner, minlength=self.size) < colours
             gone = easy[owner] | easy[other]
             if not gone.any():
-                return members(owner, self.size)
+                break
             owner, other = owner[~gone], other[~gone]
+        return members(owner, self.size)
 
     def undominated(self, nodes: Ints) -> Ints:
         """These nodes, less each that can copy the colour of another that has all its clashes and more."""
