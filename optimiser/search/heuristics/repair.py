@@ -1,5 +1,6 @@
 """Repairs layouts that break rules: to find a first plan, and to meet ever tighter caps on an objective."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ from optimiser.search.state.lower_bounds import SUMS
 from optimiser.search.state.neighbourhoods import around
 from optimiser.search.state.rules import Rules, tolerance
 
+_COUNTS: tuple[ObjectiveName, ...] = ("channels", "moves")
 # A fall in infeasibility smaller than this counts as a stall.
 _PROGRESS = 0.01
 # After this many stalls a repair stops asking for a compact layout, then tries the slower methods at times,
@@ -35,8 +37,13 @@ _SECONDS_PER_LINK, _CPSAT_SECONDS = 3e-4, 0.1
 _SUBSET_RULES: tuple[SubsetRule, ...] = ("spaced", "busiest", "spaced", "busiest", "random")
 # A trial's time, which grows with each failure so that a hard cap gets a long run in the end.
 _PATIENCE_SECONDS, _PATIENCE_SECONDS_PER_LINK, _PATIENCE_RISE, _LAST_FAILURE = 0.2, 2e-3, 1.4, 30
+# The channel search gains more from going on than from starting again.
+_RETUNING_PATIENCE_RISE = 2.5
 # Dropping several channels or moves at once is only a short cut, so it gets this share of the time.
-_SHORT_CUT_PATIENCE = 0.1
+_SHORT_CUT_PATIENCE = 0.15
+# Links with a hidden pattern can be easier to fit on the fewest channels than on a few more. So a failure is
+# followed by a short cut to the bound, if that is at least this share of the value.
+_NEAR_BOUND = 0.6
 # A cap goes up to this share of the way to the bound. A success lengthens the stride; a failure cuts it.
 _STRIDE, _STRIDE_RISE, _STRIDE_FALL = (1e-3, 0.5), 2, 0.25
 # Fewer retunings take a search of all links at once, which the LNS cannot make. So capping `moves` gets this
@@ -65,7 +72,7 @@ class Repair:
         self._retuner = Retuner(self._state.space, self._clock, self._rng)
         self._stalls = 0
         self._trial: _Trial | None = None
-        self._stride, self._failed_trials = _STRIDE[1], 0
+        self._stride, self._failed_trials, self._is_stuck = _STRIDE[1], 0, False
         self._began, self._tightening_seconds = self._clock.now(), 0.0
 
     def find_first_plan(self) -> None:
@@ -94,16 +101,21 @@ class Repair:
     def tighten(self, name: ObjectiveName) -> None:
         """Lower an objective, by capping it under the best plan's and repairing what then breaks."""
         state, began = self._state, self._clock.now()
-        value, bound = state.layout.value(name), state.lower_bounds.bound(name)
+        value = state.layout.value(name)
         if self._trial is None or self._trial.rules.cap(name) >= value:
-            counted = name in ("channels", "moves")
-            least = 1 if counted else 2 * tolerance(state.space, name, value)
-            cap = value - max(least, self._stride * self._rng.uniform(0.5, 1) * (value - bound))
-            cap = max(np.ceil(cap), name == "channels") if counted else max(cap, 1e-12)
-            is_short_cut = counted and cap < value - 1 and self._retuner.is_only_choice
+            cap = self._next_cap(name, value, state.lower_bounds.bound(name))
+            is_short_cut = name in _COUNTS and cap < value - 1 and self._retuner.is_only_choice
             self._trial = self._new_trial(state.rules.capped(name, cap), is_short_cut)
         self._pursue(self._trial)
         self._tightening_seconds += self._clock.now() - began
+
+    def _next_cap(self, name: ObjectiveName, value: float, bound: float) -> float:
+        stride = self._stride * self._rng.uniform(0.5, 1) * (value - bound)
+        if name not in _COUNTS:
+            return max(value - max(2 * tolerance(self._state.space, name, value), stride), 1e-12)
+        if self._is_stuck and self._retuner.is_only_choice and bound >= _NEAR_BOUND * value:
+            stride = value - bound
+        return max(math.ceil(value - max(1, stride)), int(name == "channels"))
 
     def _step(self, layout: Layout, rules: Rules, subset: Bools | None) -> tuple[Candidates | None, str]:
         """A change that may mend something, and the name of the method that made it."""
@@ -162,8 +174,10 @@ class Repair:
         self._stalls = 0
         self._retuner.forget()
         patience = _PATIENCE_SECONDS + _PATIENCE_SECONDS_PER_LINK * layout.space.size
-        patience *= (
-            _SHORT_CUT_PATIENCE if is_short_cut else _PATIENCE_RISE ** min(self._failed_trials, _LAST_FAILURE)
+        tunings_only = self._retuner.is_only_choice and self._state.aim != "penalty"
+        rise = _RETUNING_PATIENCE_RISE if tunings_only else _PATIENCE_RISE
+        patience *= rise ** min(self._failed_trials, _LAST_FAILURE) * (
+            _SHORT_CUT_PATIENCE if is_short_cut else 1
         )
         ends = self._clock.now() + patience
         return _Trial(layout, rules, subset, layout.infeasibility(rules), ends, is_short_cut)
@@ -188,8 +202,6 @@ class Repair:
         if succeeded or not had_plan:
             gain = state.offer(trial.layout.chosen(np.arange(state.space.size)))
             state.credit(method, 0.0, gain * had_plan)
-        self._trial = None
-        self._failed_trials = (
-            self._failed_trials // 2 if succeeded else self._failed_trials + (not trial.is_short_cut)
-        )
+        self._trial, self._is_stuck = None, not (succeeded or trial.is_short_cut)
+        self._failed_trials = self._failed_trials // 2 if succeeded else self._failed_trials + self._is_stuck
         self._stride = float(np.clip(self._stride * (_STRIDE_RISE if succeeded else _STRIDE_FALL), *_STRIDE))

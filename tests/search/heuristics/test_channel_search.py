@@ -12,15 +12,20 @@ from optimiser.conflicts.screening import screen
 from optimiser.results.outcome import Settings
 from optimiser.search.engine import search
 from optimiser.search.heuristics.channels import tables
+from optimiser.search.heuristics.channels.crossover import crossover
 from optimiser.search.heuristics.channels.search import ChannelSearch
 from optimiser.search.heuristics.channels.subsets import choose_subset, retuned
 from optimiser.search.heuristics.construction import first_layout
+from optimiser.search.heuristics.methods import Methods
+from optimiser.search.heuristics.repair import Repair
+from optimiser.search.heuristics.replanner import Replanner
 from optimiser.search.state.clock import Clock
 from optimiser.search.state.rules import Rules
+from optimiser.search.state.search_state import SearchState
 from tests import tiny
 from tests.benchmarks.generators import racks
 from tests.benchmarks.graphs import graph_problem
-from tests.builders import cwdm
+from tests.builders import STANDARD, cwdm
 
 SEEDS = range(12)
 # The share of the effort that goes to ejection.
@@ -57,7 +62,7 @@ def layout_of(data):
     return first_layout(space, screen(space), None, np.random.default_rng(0))
 
 
-def tuned(layout, caps, method, seconds=0.003):
+def tuned(layout, caps, method, seconds=0.03):
     """The layout that one method reaches, and whether it claims to keep the rules."""
     rules = Rules(layout.space, caps)
     channels = ChannelSearch(layout, rules, None, Clock(None, 60), np.random.default_rng(0))
@@ -82,7 +87,7 @@ def test_each_method_meets_a_cap_exactly_when_brute_force_does(kernel, seed, met
     for name, cap in (("moves", moves + 0.5), ("penalty", 1.01 * penalty + 1e-9)):
         layout, solved = tuned(start, {name: cap}, method)
         assert solved and passes(layout) and layout.value(name) <= cap
-    assert moves == 0 or not tuned(start, {"moves": moves - 0.5}, method)[1]
+    assert moves == 0 or not tuned(start, {"moves": moves - 0.5}, method, 0.003)[1]
 
 
 def test_the_seeds_cover_plans_no_plans_and_forced_moves():
@@ -107,6 +112,8 @@ def test_the_running_loads_match_the_physics_after_many_changes(kernel, data, co
     rules = Rules(layout.space, {"channels": count + 0.5})
     subset = np.arange(layout.space.channel_count) < count
     channels = ChannelSearch(layout, rules, subset, Clock(None, 60), np.random.default_rng(0))
+    # One long run, so that errors could add up.
+    channels._tabu_buffers = channels._tabu_buffers._replace(steps=10**9)
     channels.advance(0.01, 0.0)
     buffers, links = channels._tabu, np.arange(layout.space.size)
     assert buffers.state["step"][0] > 5 * len(links) and buffers.pairs["leaky"].any()
@@ -166,3 +173,46 @@ def test_links_that_share_a_dropped_channel_move_together():
     layout = layout.changed(Candidates.chosen(links, layout.mount, links % 3))
     moved = layout.changed(retuned(layout, np.arange(6) % 2 == 0, np.random.default_rng(0)))
     assert moved.tuning.tolist() == [0, 4, 2] * 10
+
+
+def test_a_child_inherits_whole_groups_from_each_parent_in_turn():
+    data = racks(9) | {"channels": cwdm(3)}
+    data["links"][8]["channel"] = "c2"
+    options = tables.Options(layout_of(data), np.ones(3, dtype=bool))
+    first, second = (
+        options.of(np.array(tunings))
+        for tunings in ([0, 0, 0, 0, 1, 1, 2, 2, 1], [1, 2, 1, 2, 0, 0, 0, 2, 1])
+    )
+    child = options.tuning[crossover(first, second, options, np.random.default_rng(0))]
+    assert child[:4].tolist() == [0] * 4
+    assert child[4] == child[5] == child[6] != 0
+    assert child[8] == 1
+
+
+def test_a_cap_on_moves_lets_the_repair_undo_needless_retuning(kernel):
+    """Of a ring of ten rivals on two channels, with one link on the wrong one, only that one need move."""
+    data = graph_problem(10, [(n, n % 10 + 1) for n in range(1, 11)], 2) | {"objective": ["moves"]}
+    for number, link in enumerate(data["links"]):
+        link |= {"channel": f"c{1 + (number % 2 or number == 4)}", "movable": True}
+    layout = layout_of(data)
+    flipped = layout.changed(Candidates.chosen(np.arange(10), layout.mount, 1 - np.arange(10) % 2))
+    state = SearchState(flipped, Rules(layout.space), ("moves",), Clock(None, 5))
+    repair = Repair(Replanner(state, Methods(state.space, state.clock), np.random.default_rng(0)))
+    assert state.best.value("moves") == 9 and repair.is_due("moves")
+    repair.tighten("moves")
+    assert state.best.value("moves") == 1
+
+
+@METHODS
+def test_a_link_that_closes_on_one_channel_only_gets_it(kernel, method):
+    """Haze dims short waves more, and the long link has no power to spare."""
+    data = graph_problem(3, [(1, 2), (2, 3)]) | {"weather": {"visibility_m": 2000}}
+    data["channels"] = {f"c{nm}": {"min_nm": nm, "max_nm": nm + 5} for nm in (830, 850, 870, 1550)}
+    data["equipment"] = {"standard": {**STANDARD, "aperture_m": 0.1, "sensitivity_dbm": -31}}
+    data["links"][1]["to_position"][0] = 1000
+    start = layout_of(data)
+    start = start.changed(Candidates.chosen(np.arange(3), start.mount, np.arange(3)))
+    assert not passes(start)
+    layout, solved = tuned(start, {"channels": 2.5}, method)
+    assert solved and passes(layout)
+    assert layout.plan().links[1].channel == "c1550"

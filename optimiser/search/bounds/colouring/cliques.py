@@ -15,7 +15,7 @@ _SECONDS_PER_STEP, _SECONDS_PER_NEIGHBOUR = 4e-7, 3e-6
 
 
 def greedy_clique(colouring: Colouring, node: int, others: Ints) -> Ints:
-    """The node, then each time the one of highest degree among those neighbours that clash with all so far."""
+    """The node, then each time the neighbour of highest degree that clashes with all so far."""
     clique = [node]
     while len(others):
         clique.append(int(others[colouring.degree[others].argmax()]))

@@ -70,3 +70,5 @@ class TabuBuffers(NamedTuple):
     # Tiny random costs that decide ties.
     noise: Floats
     option_cost: Floats
+    # The length of the run.
+    steps: int

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from optimiser.arrays import Bools, Floats
+from optimiser.arrays import Bools, Floats, Ints
 from optimiser.conflicts.candidates import Candidates, CandidateSpace
 from optimiser.search.state.layout import Layout
 
@@ -21,8 +21,18 @@ def within(space: CandidateSpace, subset: Bools) -> Bools:
     return np.asarray(np.append(subset, True)[space.sends].all(axis=1))
 
 
+def usable_tunings(layout: Layout, subset: Bools) -> list[Ints]:
+    """Each link's tunings within the subset: those on which it closes where it stands, if there are any."""
+    allowed, known, usable = within(layout.space, subset), {}, []
+    for menu, closing in zip(layout.space.tunings, layout.closing_tunings, strict=True):
+        if (key := (id(menu), id(closing))) not in known:
+            known[key] = closing[allowed[closing]] if allowed[closing].any() else menu[allowed[menu]]
+        usable.append(known[key])
+    return usable
+
+
 def choose_subset(layout: Layout, size: int, rule: SubsetRule, rng: np.random.Generator) -> Bools:
-    """Up to `size` channels that leave every link a tuning; more, if this rule finds no such set."""
+    """Up to `size` channels on which every link can close; more, if this rule finds no such set."""
     space = layout.space
     if size >= space.channel_count:
         return np.ones(space.channel_count, dtype=bool)
@@ -31,7 +41,7 @@ def choose_subset(layout: Layout, size: int, rule: SubsetRule, rng: np.random.Ge
     priority = np.append(_priority(layout, size, rule, rng), np.inf)[space.sends].min(axis=1)
     # The last entry stands for the silent end of a one-way link.
     subset = np.append(np.zeros(space.channel_count, dtype=bool), True)
-    for menu in space.menus():
+    for menu in sorted({menu.tobytes(): menu for menu in layout.closing_tunings}.values(), key=len):
         forward, back = space.sends[menu].T
         fresh = 1 * ~subset[forward] + (~subset[back] & (back != forward))
         subset[space.sends[menu[np.lexsort((-priority[menu], fresh))[0]]]] = True
@@ -76,13 +86,15 @@ def _least_leaking(space: CandidateSpace, size: int) -> Bools | None:
 
 
 def retuned(layout: Layout, subset: Bools, rng: np.random.Generator) -> Candidates:
-    """The links that are off the subset, each on a tuning within it.
+    """The links that are off their `usable_tunings`, each on one of them.
 
     Links that share a channel fit together, so the busiest such groups move whole to the unused channels.
     """
     space, use = layout.space, layout.channel_use
-    allowed = within(space, subset)
-    strays = layout.chosen(np.flatnonzero(~allowed[layout.tuning]))
+    menus = usable_tunings(layout, subset)
+    strays = layout.chosen(
+        np.flatnonzero([tuning not in menu for tuning, menu in zip(layout.tuning, menus, strict=True)])
+    )
     unused, dropped = np.flatnonzero(subset & (use == 0)), np.flatnonzero(~subset & (use > 0))
     moving = np.sort(dropped[np.argsort(-use[dropped], kind="stable")[: len(unused)]])
     successor = np.append(np.arange(space.channel_count), -1)
@@ -91,6 +103,6 @@ def retuned(layout: Layout, subset: Bools, rng: np.random.Generator) -> Candidat
     for row, (link, wanted) in enumerate(
         zip(strays.link, successor[space.sends[strays.tuning]], strict=True)
     ):
-        menu = space.tunings[link][allowed[space.tunings[link]]]
+        menu = menus[link]
         tuning[row] = menu[((space.sends[menu] == wanted).sum(axis=1) + rng.random(len(menu))).argmax()]
     return Candidates(strays.link, strays.start, strays.end, tuning)

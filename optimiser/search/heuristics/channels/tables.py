@@ -8,7 +8,7 @@ from optimiser.conflicts.candidates import CandidateSpace
 from optimiser.conflicts.effects import beam_share
 from optimiser.search.heuristics.channels import buffers as records
 from optimiser.search.heuristics.channels.buffers import MOST_SHARE, ChannelBuffers
-from optimiser.search.heuristics.channels.subsets import within
+from optimiser.search.heuristics.channels.subsets import usable_tunings
 from optimiser.search.state.clock import Clock
 from optimiser.search.state.layout import Layout
 from optimiser.search.state.rules import Rules
@@ -28,18 +28,18 @@ class Options:
     """Each link's tunings within a subset of the channels. Links with equal lists share them."""
 
     def __init__(self, layout: Layout, subset: Bools) -> None:
-        space, own = layout.space, layout.closing_tunings
-        allowed, menus = within(space, subset), list({menu.tobytes(): menu for menu in own}.values())
-        number = {menu.tobytes(): index for index, menu in enumerate(menus)}
-        self._menu = np.array([number[menu.tobytes()] for menu in own])
-        kept = [menu[allowed[menu]] for menu in menus]
+        space = layout.space
+        number: dict[bytes, int] = {}
+        menus = usable_tunings(layout, subset)
+        self._menu = np.array([number.setdefault(menu.tobytes(), len(number)) for menu in menus])
+        kept = list({menu.tobytes(): menu for menu in menus}.values())
         starts = np.cumsum([0, *map(len, kept)])
         self.tuning: Ints = np.concatenate(kept)
         self.first: Ints = starts[self._menu]
         self.end: Ints = starts[self._menu + 1]
         # The last column answers for −1, which is no tuning.
-        self._option = np.full((len(menus), len(space.sends) + 1), -1)
-        self._option[np.arange(len(menus)).repeat(np.diff(starts)), self.tuning] = np.arange(starts[-1])
+        self._option = np.full((len(kept), len(space.sends) + 1), -1)
+        self._option[np.arange(len(kept)).repeat(np.diff(starts)), self.tuning] = np.arange(starts[-1])
 
     def of(self, tuning: Ints) -> Ints:
         """Each link's option with this tuning, or −1."""

@@ -35,11 +35,11 @@ TIE = 1e-9
 
 @entry
 def tabu_search(buffers: ChannelBuffers, tabu: TabuBuffers, work_limit: int, seed: int, halted: Ints) -> None:
-    """Start from each link's `best_option`, and go on until no rule is broken or the work is spent."""
+    """Start from each link's `best_option`. Go on until no rule is broken, or the work or steps are spent."""
     np.random.seed(seed)
     state, links = buffers.state[0], buffers.links
     state["work"] = 0
-    while state["work"] < work_limit and not halted[0]:
+    while state["work"] < work_limit and state["step"] < tabu.steps and not halted[0]:
         if state["step"] < len(links):
             link = state["step"]
             option = links[link]["best_option"]
