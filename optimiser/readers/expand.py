@@ -3,9 +3,9 @@
 from contextlib import ExitStack
 
 from optimiser.readers.document import Document
-from optimiser.readers.geography import Geography
 from optimiser.readers.grids import expand_channels, names_grid
 from optimiser.readers.library import read_library
+from optimiser.readers.maps.geography import Geography
 from optimiser.readers.maps.positions import values_at
 from optimiser.readers.references import names_file
 from optimiser.readers.tables.network.links import read_links

@@ -6,8 +6,8 @@ import pytest
 import yaml
 
 from optimiser import load
+from optimiser.readers.files.text import read_text
 from optimiser.readers.syntax import yaml_parser
-from optimiser.readers.text import read_text
 from tests.readers.samples import CLEAN, changed, faults_of
 
 AS_JSON = json.dumps(yaml.safe_load(CLEAN), indent="\t", ensure_ascii=False)

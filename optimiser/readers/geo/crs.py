@@ -1,6 +1,7 @@
 """A coordinate reference system, and the way between it and latitude and longitude on WGS 84."""
 
 from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -92,6 +93,14 @@ class CoordinateSystem:
         width = east - west if east > west else east - west + 360
         across = (lon - west + _PAST_AREA_DEG) % 360 <= width + 2 * _PAST_AREA_DEG
         return bool(across and south - _PAST_AREA_DEG <= lat <= north + _PAST_AREA_DEG)
+
+
+@dataclass(frozen=True)
+class MapGrid:
+    """The projected system of the problem's building map, and the x and y of a place on that map."""
+
+    system: CoordinateSystem
+    place: tuple[float, float]
 
 
 def on_globe(x_y: Floats, system: CoordinateSystem | None, or_else: str = "") -> Floats:

@@ -22,12 +22,14 @@ _ON_ROOF_M = 1.0
 def settle_standing(
     document: Document, pending: list[Pending], terrain: GroundLevels | None, has_altitudes: bool
 ) -> None:
-    """`has_altitudes` says that other positions have levels of their own, so the ground cannot be assumed."""
+    """`has_altitudes` says that other positions or a raster have true levels, so no ground is assumed."""
     places = np.array([one.position[:2] for one in pending], dtype=float)
     grounds_m = terrain(places).round(3).tolist() if terrain else [math.nan] * len(pending)
     needs_buildings = any(one.standing.base == "surface" for one in pending) or not terrain
     buildings = _valid(document.data.get("buildings")) if needs_buildings else []
     levels_m = {building.ground_m for building in buildings} or {0.0}
+    # Roofs at their true levels say nothing of the ground under them.
+    has_altitudes |= document.provenance.datum == "sea" and levels_m == {0.0}
     flat_m = None if terrain or has_altitudes or len(levels_m) > 1 else min(levels_m)
     bases_m: dict[int, float] = {}
     on_flat, on_roofs, in_street = [], [], []

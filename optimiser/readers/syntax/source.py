@@ -13,9 +13,9 @@ from optimiser.limits import MAX_FILE_BYTES, MAX_NESTING
 from optimiser.model.fields.faults import KeyFaultError, as_faults, shown
 from optimiser.model.fields.values import read_version
 from optimiser.readers.document import Document, KeyPath
+from optimiser.readers.files.text import read_text
 from optimiser.readers.syntax.guards import nesting_fault
 from optimiser.readers.syntax.json_parser import parse_json
-from optimiser.readers.text import read_text
 
 Source = str | PathLike[str] | Mapping[str, Any]
 

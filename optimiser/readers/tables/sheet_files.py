@@ -9,11 +9,11 @@ from pathlib import Path
 
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_RECORDS, MAX_TABLE_ROWS
-from optimiser.readers.archives import is_archive
 from optimiser.readers.document import Document
+from optimiser.readers.files.archives import is_archive
+from optimiser.readers.files.text import read_bytes, read_text
 from optimiser.readers.forms import SheetFile
 from optimiser.readers.tables.sheets import CUT_DOWN, TOP_ROWS, Sheet, add_line, clean, too_large
-from optimiser.readers.text import read_bytes, read_text
 
 _DELIMITERS = ",;\t|"
 

@@ -12,7 +12,7 @@ from openpyxl.utils import range_boundaries
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_LINKS, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
 from optimiser.model.fields.faults import suggestion
-from optimiser.readers.archives import refuse_entities, unpack
+from optimiser.readers.files.archives import refuse_entities, unpack
 from optimiser.readers.syntax.guards import entries_fault
 from optimiser.readers.tables.sheets import CUT_DOWN, Cell, Sheet, add_line, clean, too_large
 

@@ -110,6 +110,11 @@ def test_a_height_above_the_ground_needs_the_ground(load_with, refusal):
     assert (
         site_points(load_with(files, sites={"file": "s.csv", "defaults": {"ground_m": 5}}), "a")[0, 2] == 25
     )
+    own = site_table({"Altitude": 40, "Antenna height (AGL)": 20})
+    assert site_points(load_with(own, sites={"file": "s.csv", "defaults": {"ground_m": 5}}), "a")[0, 2] == 60
+    roofs = collection(feature([[[50, 0], [59, 0], [59, 9], [50, 0]]], top=540))
+    by_level = {"file": "map.geojson", "crs": "local", "roof": "top"}
+    assert "whose level is not known" in refusal(files | roofs, sites="s.csv", buildings=by_level)
     mixed = {"s.csv": "name,x,y,alt_m,above_ground_m\na,0,0,,20\nb,90,0,520,"}
     assert "row 2: the height is above the ground, whose level is not known" in refusal(mixed, sites="s.csv")
     point = {"point": {"lat": 1, "lon": 2, "above_ground_m": 9}}

@@ -8,15 +8,15 @@ from pathlib import Path
 
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_MAP_BYTES, MEGABYTE
-from optimiser.readers.archives import is_archive, open_archive, unpack
 from optimiser.readers.document import Document
+from optimiser.readers.files.archives import is_archive, open_archive, unpack
+from optimiser.readers.files.text import open_bytes, read_bytes, read_text
 from optimiser.readers.forms import MapFile, TableFile
 from optimiser.readers.maps.formats.features import Layer, ShapeKind
 from optimiser.readers.maps.formats.gdal import open_with_gdal
 from optimiser.readers.maps.formats.geojson import is_line_delimited, line_delimited_layer, parse_geojson
 from optimiser.readers.maps.formats.kml import parse_kml
 from optimiser.readers.maps.formats.staging import gdal_suffix, packed_maps
-from optimiser.readers.text import open_bytes, read_bytes, read_text
 
 _XML = rb"\A(?:\xef\xbb\xbf)?\s*(?:<\?[^>]*>\s*|<!--[^>]*>\s*)*<(?:\w+:)?"
 _JSON = rb"\A(?:\xef\xbb\xbf)?\s*\{.{0,2000}?"

@@ -11,9 +11,9 @@ from typing import Any
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_FILE_BYTES, MEGABYTE
 from optimiser.readers.document import Document
+from optimiser.readers.files.text import open_bytes
 from optimiser.readers.maps.formats.features import Corners, Feature, Layer, Shape, parsed_layer
 from optimiser.readers.syntax.json_parser import parse_json
-from optimiser.readers.text import open_bytes
 
 _EXPORT_AGAIN = "Export the map as GeoJSON again."
 _MEND = "Mend or remove the feature."

@@ -9,7 +9,7 @@ from xml.parsers import expat
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_KML_ELEMENTS, MAX_NESTING
 from optimiser.model.fields.faults import suggestion
-from optimiser.readers.archives import refuse_entities
+from optimiser.readers.files.archives import refuse_entities
 from optimiser.readers.maps.formats.features import Corners, Feature, Layer, Shape, Third, parsed_layer
 
 # Without a mode KML lays a shape on the ground, but converters write true heights without one.

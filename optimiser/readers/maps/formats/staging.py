@@ -12,9 +12,9 @@ from pathlib import Path, PurePosixPath
 from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_MAP_ARCHIVE_BYTES
 from optimiser.model.fields.faults import suggestion
-from optimiser.readers.archives import is_archive, open_archive, refuse_large
+from optimiser.readers.files.archives import is_archive, open_archive, refuse_large
+from optimiser.readers.files.text import open_bytes, read_bytes
 from optimiser.readers.geo.offline import show_as
-from optimiser.readers.text import open_bytes, read_bytes
 from optimiser.wording import some_quoted
 
 _SIGNATURES = {

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from optimiser.errors import Fault, InputError
-from optimiser.readers.geo.crs import CoordinateSystem, is_local, on_globe
+from optimiser.readers.geo.crs import CoordinateSystem, MapGrid, is_local, on_globe
 from optimiser.readers.geo.heights import is_feet, unknown_unit
 from optimiser.readers.tables.headers import squeeze
 from optimiser.readers.tables.network.columns import LEVELS
@@ -16,14 +15,6 @@ from optimiser.readers.tables.rows import Row, Table
 
 # A network and its map lie within this of each other.
 _SAME_REGION_M = 200_000
-
-
-@dataclass(frozen=True)
-class MapGrid:
-    """The projected system of the problem's building map, and the x and y of a place on that map."""
-
-    system: CoordinateSystem
-    place: tuple[float, float]
 
 
 def place_of(row: Row, prefix: str = "") -> Any:

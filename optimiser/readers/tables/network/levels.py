@@ -169,6 +169,8 @@ class _Figures:
         given = self.given
         if "alt_m" not in given:
             return
+        if "alt_m" in self.written and "ground_m" not in self.written:
+            given.pop("ground_m", None)
         heading, other = (self._row.heading(self._prefix + key) for key in ("alt_m", "above_ground_m"))
         is_key = squeeze(heading) == squeeze(f"{self._prefix}alt_m")
         is_elevation = "elev" in heading.casefold()

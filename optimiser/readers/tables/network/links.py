@@ -8,10 +8,11 @@ from typing import Any
 
 from optimiser.errors import InputError
 from optimiser.readers.document import Document
+from optimiser.readers.geo.crs import MapGrid
 from optimiser.readers.geo.ground import Standing, position_at
 from optimiser.readers.tables.headers import Column
 from optimiser.readers.tables.network.columns import LEVELS, POSITION, prefixed
-from optimiser.readers.tables.network.coordinates import MapGrid, place_of
+from optimiser.readers.tables.network.coordinates import place_of
 from optimiser.readers.tables.network.directions import Listed, join_directions
 from optimiser.readers.tables.network.levels import Level, level_of
 from optimiser.readers.tables.network.source import read_table

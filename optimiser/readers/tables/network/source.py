@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from optimiser.errors import Fault, InputError
 from optimiser.readers.document import Document
 from optimiser.readers.forms import TableFile
+from optimiser.readers.geo.crs import MapGrid
 from optimiser.readers.maps.formats.detect import is_map
 from optimiser.readers.references import find_file, read_form
 from optimiser.readers.tables.headers import Column, KnownHeadings, find_header
-from optimiser.readers.tables.network.coordinates import MapGrid, settle_coordinates
+from optimiser.readers.tables.network.coordinates import settle_coordinates
 from optimiser.readers.tables.network.drawn import read_drawn
 from optimiser.readers.tables.rows import Table, lines_under, read_rows
 from optimiser.readers.tables.sheet_files import read_sheets

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from optimiser.geometry.globe import LatLon
 from optimiser.readers.document import Document, KeyPath
+from optimiser.readers.geo.crs import MapGrid
 from optimiser.readers.geo.ground import GroundLevels
 from optimiser.readers.maps.buildings.obstacles import add_obstacles, ground_listed_buildings
 from optimiser.readers.maps.positions import (
@@ -17,7 +18,6 @@ from optimiser.readers.maps.positions import (
     values_at,
     warn_if_far,
 )
-from optimiser.readers.tables.network.coordinates import MapGrid
 from optimiser.wording import some_quoted
 
 # Modules that need shapely are imported where they are used, since most problems have no map.
@@ -158,7 +158,7 @@ class Geography:
             has_altitudes = positions.count > len(positions.standing) or any(
                 one.standing.base == "datum" for one in pending
             )
-            settle_standing(document, pending, terrain, has_altitudes)
+            settle_standing(document, pending, terrain, has_altitudes or bool(self._rasters))
 
 
 def _warn_of_other_datum(document: Document, altitudes_m: list[float]) -> None:
