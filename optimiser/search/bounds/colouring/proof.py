@@ -10,6 +10,7 @@ leave beams out, which cannot raise a floor.
 """
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
@@ -97,47 +98,54 @@ def _components(colouring: Colouring) -> list[Ints]:
     return sorted(found, key=len)
 
 
-def _dense_groups(colouring: Colouring, largest: Ints, state: SearchState, rng: np.random.Generator) -> Steps:
-    """Grow groups round the largest clique, then round other crowded nodes, and try to colour them."""
+def _dense_groups(colouring: Colouring, clique: Ints, state: SearchState, rng: np.random.Generator) -> Steps:
+    """Grow groups round the clique, then round other crowded nodes, and try to colour them."""
     from optimiser.search.bounds.colouring.model import colour
 
+    core_for = cache(colouring.core)
     colourable: set[tuple[int, bytes]] = set()
-    clique, attempt = largest, 1
+    attempt = 1
     while True:
         colours = round(state.lower_bounds.bound("channels")) if state.best else state.rules.most_channels
-        core = colouring.core(colours)
+        core = core_for(colours)
         if not len(core):
             return
         if not np.isin(clique, core).all():
             clique = _crowded_clique(colouring, core, attempt, state, rng)
-        seconds, rest, refuted = _SOLVER_SECONDS * attempt, WAIT * attempt, False
-        for size in (size for size in _GROUP_SIZES if size > colours):
-            grown = colouring.densest_around(clique, size, core)
-            nodes = colouring.undominated(grown)
-            if (
-                colours * (colouring.clash_matrix(nodes).sum() / 2 + len(colouring.loads_among(nodes)))
-                > _MOST_MODEL_SIZE
-            ):
+        seconds, rest = _SOLVER_SECONDS * attempt, WAIT * attempt
+        for nodes, is_whole_core in _groups(colouring, clique, core, colours):
+            if (key := (colours, np.sort(nodes).tobytes())) in colourable:
+                continue
+            answer = colour(colouring, nodes, clique, colours, state.clock, seconds)
+            if answer.refuted:
+                _record(state, nodes, colours + 1)
+                rest = 0
+            elif not answer.found:
+                gap = state.best.value("channels") - colours if state.best else 1
+                rest = max(rest, seconds * min(gap - 1, _MOST_RESTS))
+            elif is_whole_core:
+                return
+            if not answer.found:
                 break
-            if (key := (colours, np.sort(nodes).tobytes())) not in colourable:
-                answer = colour(colouring, nodes, clique, colours, state.clock, seconds)
-                if refuted := answer.refuted:
-                    _record(state, nodes, colours + 1)
-                    break
-                if not answer.found:
-                    gap = state.best.value("channels") - colours if state.best else 1
-                    rest = seconds * min(gap - 1, _MOST_RESTS)
-                    break
-                if len(grown) == len(core):
-                    return
-                colourable.add(key)
-                yield None
-            if len(grown) < size:
-                break
-        yield None if refuted else rest
-        if not refuted:
+            colourable.add(key)
+            yield None
+        yield rest
+        if rest:
             attempt += 1
             clique = _crowded_clique(colouring, core, attempt, state, rng)
+
+
+def _groups(colouring: Colouring, clique: Ints, core: Ints, colours: int) -> Iterator[tuple[Ints, bool]]:
+    """Ever larger reduced groups round the clique, each with whether it stands for the whole core."""
+    for size in (size for size in _GROUP_SIZES if size > colours):
+        grown = colouring.densest_around(clique, size, core)
+        nodes = colouring.undominated(grown)
+        pairs = colouring.clash_matrix(nodes).sum() / 2 + len(colouring.loads_among(nodes))
+        if colours * pairs > _MOST_MODEL_SIZE:
+            return
+        yield nodes, len(grown) == len(core)
+        if len(grown) < size:
+            return
 
 
 def _crowded_clique(

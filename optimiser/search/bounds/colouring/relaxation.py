@@ -47,9 +47,9 @@ class Colouring:
         self._owner, self._other = np.divmod(keys, size)
         self._starts = np.searchsorted(self._owner, np.arange(size + 1))
         partial = (share >= _LEAST_SHARE) & space.cumulative & ~np.isin(pairs @ (size, 1), keys)
-        self.loads: Ints = np.column_stack(
-            [victim[partial], pairs[partial], (share[partial] * ROOM).astype(np.int64)]
-        )
+        loads = np.column_stack([victim[partial], pairs[partial], (share[partial] * ROOM).astype(np.int64)])
+        self.loads: Ints = loads[np.argsort(loads[:, 1], kind="stable")]
+        self._load_starts = np.searchsorted(self.loads[:, 1], np.arange(size + 1))
         self.degree: Ints = np.diff(self._starts)
         clock.charge(_SECONDS_PER_CLASH * len(keys))
 
@@ -105,12 +105,10 @@ class Colouring:
         ties = np.full(self.size, -np.inf)
         ties[among] = 0
         ties[clique] = -np.inf
-        loads = self.loads[np.argsort(self.loads[:, 1], kind="stable")]
-        starts = np.searchsorted(loads[:, 1], np.arange(self.size + 1))
         nodes = clique.tolist()
         for index, node in enumerate(nodes):
             ties[self.clashing(node)] += ROOM
-            rows = loads[starts[node] : starts[node + 1]]
+            rows = self.loads[self._load_starts[node] : self._load_starts[node + 1]]
             # A link's two receivers mostly suffer alike, so each counts half.
             np.add.at(ties, rows[:, 2], rows[:, 3] / 2)
             if index == len(nodes) - 1 and len(nodes) < size and ties.max() > 0:
