@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import groupby
 
 from optimiser.checker.judge import judge
@@ -184,22 +185,26 @@ class _RemedySearch:
         """Tries ever larger steps until one works, then bisects back to the last that did not."""
         trials = self._trials
 
-        def plan_at(step: int, seconds: float) -> Plan | None:
+        @cache
+        def outcome_at(step: int) -> Outcome:
+            seconds = PART_S if step == relaxation.steps else MILDER_S
             try:
-                return trials.run(as_written(self._original, relaxation.at(part, step)), seconds).plan
+                return trials.run(as_written(self._original, relaxation.at(part, step)), seconds)
             except InputError:
-                return None
+                return Outcome("unknown")
 
         fails, works, plan = 0, 0, None
         while plan is None:
             if works == most or not trials.left_s:
                 return None
+            if works and relaxation.last_step_decides and outcome_at(most).status == "infeasible":
+                return None
             fails, works = works, min(max(_STEP_FACTOR * works, 1), most)
-            plan = plan_at(works, PART_S if works == relaxation.steps else MILDER_S)
+            plan = outcome_at(works).plan
         with trials.only(_SEARCH_SHARE * trials.left_s):
             while works - fails > 1 and trials.left_s:
                 middle = (fails + works) // 2
-                if milder := plan_at(middle, MILDER_S):
+                if milder := outcome_at(middle).plan:
                     works, plan = middle, milder
                 else:
                     fails = middle

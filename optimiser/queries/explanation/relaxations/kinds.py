@@ -94,7 +94,7 @@ def _budget(problem: Problem, names: Sequence[str]) -> Iterator[Relaxation]:
 
     steps = int((_MOST_BUDGET_DB - max([problem.budget_db, *own_db.values()])) / _BUDGET_STEP_DB)
     if steps > 0 and len(names) > 1:
-        yield Relaxation(steps, loosened)
+        yield Relaxation(steps, loosened, last_step_decides=True)
 
 
 def _pin(problem: Problem, names: Sequence[str]) -> Iterator[Relaxation]:

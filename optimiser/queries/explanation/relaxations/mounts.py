@@ -90,7 +90,8 @@ def _each_then_all(
 
     choices = [*([site] for site in sites[:MOST_SINGLES]), *([sites] if len(sites) > 1 else [])]
     for some in map(frozenset, choices):
-        yield Relaxation(max(1, int(most_m / step_m)), partial(at, some), some)
+        # A middle step seldom works where the last does not, so that is only looked for with all the sites.
+        yield Relaxation(max(1, int(most_m / step_m)), partial(at, some), some, len(some) < len(sites))
 
 
 def widened(problem: Problem, sites: Collection[str], by_m: float, *, whole: Problem) -> Problem:

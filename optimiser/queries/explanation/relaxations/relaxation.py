@@ -23,6 +23,8 @@ class Relaxation:
     at: Callable[[Problem, int], Problem]
     # The sites whose mounts it changes.
     sites: frozenset[str] = frozenset()
+    # Whether to give up as soon as its last step is proven not to work.
+    last_step_decides: bool = False
 
     def fullest(self, problem: Problem) -> Problem:
         """The problem with the most of this change."""

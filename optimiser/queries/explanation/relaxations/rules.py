@@ -49,7 +49,7 @@ def less_headroom(problem: Problem, names: Sequence[str]) -> Iterator[Relaxation
         mount.roof for site in problem.sites.values() for mount in site.mounts
     )
     if problem.headroom_m and has_roofs:
-        yield Relaxation(math.ceil(problem.headroom_m / _HEADROOM_STEP_M), lowered)
+        yield Relaxation(math.ceil(problem.headroom_m / _HEADROOM_STEP_M), lowered, last_step_decides=True)
 
 
 def crossing_allowed(problem: Problem, names: Sequence[str]) -> Iterator[Relaxation]:
@@ -72,4 +72,6 @@ def less_stray_light(problem: Problem, names: Sequence[str]) -> Iterator[Relaxat
         return changed.replace(equipment={**changed.equipment, **kinds})
 
     if levels_db and len(names) > 1:
-        yield Relaxation(math.ceil(max(levels_db.values()) - _LEAST_STRAY_DB), lowered)
+        yield Relaxation(
+            math.ceil(max(levels_db.values()) - _LEAST_STRAY_DB), lowered, last_step_decides=True
+        )
