@@ -188,6 +188,14 @@ def _within_budget(row: Problem) -> Callable[[float], bool]:
     """Whether every receiver is within budget at a spacing."""
     beams = beams_of(plan_arrays(row, plan_of(row)))
     wanted, interferer = np.nonzero(beams.link[:, None] != beams.link)
+    # The row repeats, so one pair stands for all that are of the same two kinds of beam and as far apart.
+    traits = np.column_stack([beams.kind, beams.channel, beams.transmitter[:, 0], beams.receiver[:, 0]])
+    alike = np.unique(traits, axis=0, return_inverse=True)[1].ravel()
+    pairing = (alike[wanted] * len(beams) + alike[interferer]) * len(beams)
+    _, first, standing_for = np.unique(
+        pairing + np.abs(beams.link[wanted] - beams.link[interferer]), return_index=True, return_inverse=True
+    )
+    pairs = wanted[first], interferer[first]
     combine = np.add if row.aggregation == "cumulative" else np.maximum
 
     def at(spacing_m: float) -> bool:
@@ -195,9 +203,9 @@ def _within_budget(row: Problem) -> Callable[[float], bool]:
         spread = dataclasses.replace(
             beams, transmitter=beams.transmitter * stretch, receiver=beams.receiver * stretch
         )
-        terms = work_out(spread, wanted, interferer, geometry(spread, wanted, interferer))
+        terms = work_out(spread, *pairs, geometry(spread, *pairs))
         shares = np.zeros(len(beams))
-        combine.at(shares, wanted, terms.share)
+        combine.at(shares, wanted, terms.share[standing_for])
         return bool((shares <= beams.share_limit * _ROUNDING_MARGIN).all())
 
     return at

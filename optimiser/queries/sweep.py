@@ -127,7 +127,7 @@ def sweep(
 
 def value_range(figure: str) -> tuple[float, float]:
     """The least and most that is read as a value. The row judges it further."""
-    return (-1e6, 0) if figure == "stray_light_db" else (0, 1e6)
+    return (-1000, 0) if figure == "stray_light_db" else (0, 1e6)
 
 
 def figure_key(over: str) -> str:

@@ -158,3 +158,12 @@ def test_terrain_is_named_and_cleared_by_higher_mounts():
 )
 def test_links_that_fail_in_two_ways_get_both_cures(tmp_path, data, kinds):
     assert set(typed_in(tmp_path, data, {}).remedies[0].kinds) == kinds
+
+
+def test_many_links_that_do_not_close_get_one_line():
+    data = parallel(20, 10, optics={"aperture_m": 0.1, "sensitivity_dbm": -36})
+    data["links"][0]["attenuation_db"] = 10
+    explanation = optimiser.solve(optimiser.load(data), workers=1).explanation
+    assert len(explanation.links) == 19 and "19 links are too long" in explanation.message
+    (milder,), (fewer,) = (remedy.changes for remedy in explanation.remedies)
+    assert milder.endswith("set attenuation_db to 17 on each.") and "the 19 links that clash" in fewer

@@ -81,7 +81,7 @@ def remedies_for(
         if found is None:
             continue
         changed, plan = found
-        edits = list(edits_between(problem, changed))
+        edits = list(edits_between(problem, changed, [name for clash in clashes for name in clash.links]))
         changes = tuple(dict.fromkeys(text for _, text in edits))
         if changes and changes not in told and judge(changed, plan).ok:
             told.add(changes)

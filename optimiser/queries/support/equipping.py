@@ -1,6 +1,7 @@
 """A problem with equipment and no site, for the questions that need only a datasheet."""
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 from optimiser.model.choices import channel_choices, equipment_choices
@@ -30,6 +31,7 @@ def equipped(
 ) -> tuple[Problem, list[str]]:
     """The problem's channels, weather and rules with only these kinds, and the name of each.
 
+    The names are of `from` and `to` ends by turns.
     A name is the problem's or a shipped terminal's. None is the only kind, or else the datasheet's.
     """
     figures = dict(datasheet or {})
@@ -44,8 +46,11 @@ def equipped(
             equipment={**problem.equipment, **library.equipment},
             channels={**library.channels, **problem.channels},
         )
-    chosen = [named("equipment", "equipment", name, problem.equipment) for name in names]
-    replaced = dict.fromkeys(key for keys in _ALTERNATIVES if keys & figures.keys() for key in keys)
+    keys = cycle(("equipment", "to_equipment"))
+    chosen = [
+        named(key, "equipment", name, problem.equipment) for key, name in zip(keys, names, strict=False)
+    ]
+    replaced = dict.fromkeys(key for ways in _ALTERNATIVES if ways & figures.keys() for key in ways)
     bare = problem.replace(
         equipment={name: {**dict(problem.equipment[name]), **replaced, **figures} for name in chosen},
         links=(),

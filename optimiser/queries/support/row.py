@@ -16,7 +16,7 @@ from optimiser.queries.support.equipping import (
     offered_channel,
 )
 
-# Every pair is worked out at each spacing that is tried, and a longer row needs no more than this one.
+# Links further off than this add nothing that counts.
 MOST_LINKS = 200
 _LENGTHS_M = (0.01, 1e6)
 

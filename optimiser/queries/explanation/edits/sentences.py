@@ -1,6 +1,6 @@
 """All the edits from one problem to another. They are read from the difference, so that none is left out."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from optimiser.model.problem import Problem
@@ -12,6 +12,9 @@ from optimiser.results.explanation import RemedyKind
 from optimiser.wording import some_of
 
 Edit = tuple[RemedyKind, str]
+
+# With more links than this, an edit to all those of the clashes does not name them one by one.
+_MOST_NAMED = 12
 
 
 def as_written(before: Problem, after: Problem) -> Problem:
@@ -39,7 +42,7 @@ def as_written(before: Problem, after: Problem) -> Problem:
     return after.replace(sites={**after.sites, **sites}, links=links)
 
 
-def edits_between(before: Problem, after: Problem) -> Iterator[Edit]:
+def edits_between(before: Problem, after: Problem, clashing: Collection[str]) -> Iterator[Edit]:
     """Each edit as a sentence, with the kind of remedy that it belongs to. One of two kinds comes twice."""
     yield from _channel_edits(before, after)
     for name, site in after.sites.items():
@@ -65,15 +68,34 @@ def edits_between(before: Problem, after: Problem) -> Iterator[Edit]:
         yield "headroom", f"Accept less headroom, if nobody can walk under the beams: {edit}."
     if after.allow_crossing != before.allow_crossing:
         yield "crossing", "Let links cross: set allow_crossing to true."
-    kept = {link.name: link for link in after.links}
-    for index, link in enumerate(before.links):
-        if link.name in kept and kept[link.name] != link:
-            yield from LinkEdit(before, index).sentences(kept[link.name])
-    if dropped := {link.name: index for index, link in enumerate(before.links) if link.name not in kept}:
-        yield "drop", f"Do without {', '.join(dropped)}: {_removal(before, list(dropped.values()))}."
+    yield from _link_edits(before, after, clashing)
+    dropped = {link.name for link in before.links} - {link.name for link in after.links}
     for group in before.different_channels:
         if len(group) > 1 and group not in after.different_channels:
-            yield _group_edit(group, after, list(dropped))
+            yield _group_edit(group, after, dropped)
+
+
+def _link_edits(before: Problem, after: Problem, clashing: Collection[str]) -> Iterator[Edit]:
+    kept = {link.name: link for link in after.links}
+    many = set(clashing) if len(clashing) > _MOST_NAMED else None
+    these = f"the {len(clashing):,} links that clash (--json lists them)"
+    losses_db = {
+        link.name: kept[link.name].attenuation_db
+        for link in before.links
+        if link.name in kept and kept[link.name].attenuation_db != link.attenuation_db
+    }
+    if as_one := losses_db.keys() == many and len(set(losses_db.values())) == 1:
+        edit = f"set attenuation_db to {yaml_text(next(iter(losses_db.values())))} on each"
+        yield "weather", f"Accept outages of {these} in worse weather: {edit}."
+    for index, link in enumerate(before.links):
+        if link.name in kept and kept[link.name] != link:
+            edits = LinkEdit(before, index).sentences(kept[link.name])
+            yield from (edit for edit in edits if not (as_one and edit[0] == "weather"))
+    dropped = {link.name: index for index, link in enumerate(before.links) if link.name not in kept}
+    if dropped.keys() == many:
+        yield "drop", f"Do without {these}: remove them from links."
+    elif dropped:
+        yield "drop", f"Do without {', '.join(dropped)}: {_removal(before, list(dropped.values()))}."
 
 
 def _channel_edits(before: Problem, after: Problem) -> Iterator[Edit]:
@@ -104,7 +126,7 @@ def _removal(problem: Problem, links: list[int]) -> str:
     return f"in {Path(rows[0].file).name}, remove {row_word(rows[0])}{'s' * (len(rows) > 1)} {numbers}"
 
 
-def _group_edit(group: tuple[str, ...], after: Problem, dropped: list[str]) -> Edit:
+def _group_edit(group: tuple[str, ...], after: Problem, dropped: Collection[str]) -> Edit:
     remains = (each for each in after.different_channels if set(each) < set(group))
     left = max(remains, key=len, default=())
     cure = f"replace {yaml_text(group)} with {yaml_text(left)}" if left else f"remove {yaml_text(group)}"
