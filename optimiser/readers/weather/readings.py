@@ -40,7 +40,7 @@ _MISSING = re.compile(r"|m|na|n/a|nan|null|none|missing|#n/a|[-–—/*?.]+|-9+(
 # A limit such as 10+ or P6SM, a number or a fraction, a unit, and NOAA's marks for variable and suspect.
 _READING = re.compile(
     r"(?P<limit>[<>]=?|[mp≤≥])? ?"
-    r"(?:(?:(?P<whole>\d+)[ -])?(?P<over>\d+)/(?P<under>[1-9]\d*)|(?P<plain>[\d.,' ]*\d(?:e-?\d+)?))"
+    r"(?:(?:(?P<whole>\d+)[ -])?(?P<over>\d+)/(?P<under>[1-9]\d*)|(?P<plain>[\d.,' ]*\d(?:e[-+]?\d+)?))"
     r"\+? ?(?P<unit>[a-z/]*)\+?"
 )
 # What a spreadsheet makes of 1/4.
@@ -69,6 +69,8 @@ def reading(quantity: Quantity, unit: float | None, mark: Mark | None, cell: Cel
         raise ValueError(f"nothing gives the unit of {shown(cell)}", f"Add {quantity.key}_unit: {options}.")
     if parts["plain"]:
         value = size * (cell if isinstance(cell, float) else number(parts["plain"], mark))
+    elif int(parts["over"]) > int(parts["under"]):
+        raise ValueError(f"{shown(cell)} may have lost a space", "Write it as 1 1/2, or as 1.5.")
     else:
         value = size * (int(parts["whole"] or 0) + int(parts["over"]) / int(parts["under"]))
     if value > quantity.most:

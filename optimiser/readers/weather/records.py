@@ -9,7 +9,7 @@ from pydantic import Field
 
 from optimiser.errors import Fault, InputError
 from optimiser.model.fields.base import Name
-from optimiser.model.fields.faults import suggestion
+from optimiser.model.fields.faults import shown, suggestion
 from optimiser.model.fields.values import one_of
 from optimiser.readers.document import Document
 from optimiser.readers.forms import SheetFile
@@ -22,6 +22,10 @@ from optimiser.readers.weather.readings import RAIN, VISIBILITY, Quantity, readi
 from optimiser.wording import counted, some_quoted
 
 _STATIONS = ("station", "stationid", "origin", "airport", "icao", "site")
+_SUMMARY = re.compile("(grand|sub)?totals?|sum|average|mean")
+_RAIN_WORD = re.compile("(?<![a-z])rain|precip|prcp")
+# As in "visibility (0.1 km)" and "rain, tenths of mm".
+_SCALED_UNIT = re.compile(r"(?<![a-z\d])([\d.,]*\d|tenths|hundredths|hundreds)( of( an?)?)? ?[a-z]+\W*$")
 _PATH = ("weather", "records")
 _VisibilityUnit = Literal["m", "km", "mi", "ft"]
 _RainUnit = Literal["mm", "in"]
@@ -42,7 +46,7 @@ def read_records(document: Document) -> list[list[float]]:
     form = read_form(document, _PATH, document.data["weather"]["records"], RecordsFile)
     sheets = read_sheets(document, find_file(document, _PATH, form.file), form, "records")
     sheet, header, lines = _table(sheets, form)
-    lines = _selected(document, sheet, header, lines, form)
+    lines = _observations(document, sheet, _selected(document, sheet, header, lines, form))
     visibility = _column(document, sheet, header, lines, form, VISIBILITY)
     rain = _column(document, sheet, header, lines, form, RAIN)
     kept = [(seen, wet) for seen, wet in zip(visibility, rain, strict=True) if seen is not None]
@@ -63,6 +67,14 @@ def read_records(document: Document) -> list[list[float]]:
 
 def _warn(document: Document, sheet: Sheet, row: int, message: str, cure: str) -> None:
     document.warnings.append(str(sheet.fault(row, "", message, cure)))
+
+
+def _observations(document: Document, sheet: Sheet, lines: list[Line]) -> list[Line]:
+    """Without the rows of totals that a spreadsheet has at its foot."""
+    while len(lines) > 1 and _SUMMARY.fullmatch(squeeze(cell_text(_cells(lines[-1:], 0)[0]))):
+        _warn(document, sheet, lines[-1][0], "this row sums up the others, and is left out", "Delete it.")
+        lines = lines[:-1]
+    return lines
 
 
 def _matches(cells: list[Cell], quantity: Quantity, named: str | None) -> list[int]:
@@ -124,7 +136,7 @@ def _selected(
             raise InputError(document.locate((*_PATH, "where", heading), f"no row has {wanted!r} here", cure))
     for index in (columns[heading] for heading in _STATIONS if heading in columns):
         if len(stations := dict.fromkeys(filter(None, map(cell_text, _cells(lines, index))))) > 1:
-            cure = f"To keep one, add where: {{{titles[index]}: {next(iter(stations))}}}."
+            cure = f"To keep one, add where: {{{titles[index]}: {shown(next(iter(stations)))}}}."
             _warn(
                 document, sheet, header[0], f"the records of {some_quoted(stations)} are taken together", cure
             )
@@ -139,6 +151,9 @@ def _column(
     named, stated = getattr(form, key), getattr(form, f"{key}_unit")
     found = _matches(titles, quantity, named)
     if not (found or named or stated):
+        if likely := [title for title in map(cell_text, titles) if _RAIN_WORD.search(title.casefold())]:
+            message = f"column {some_quoted(likely)} is not read, so every row is taken as dry"
+            _warn(document, sheet, header[0], message, "If it is the rain in an hour, name it with rain:.")
         return [0.0] * len(lines)
     if len(found) != 1:
         options = some_quoted((cell_text(titles[at]) for at in found or range(len(titles))), 30)
@@ -158,8 +173,12 @@ def _column(
 
 def _unit(sheet: Sheet, header: Line, title: str, quantity: Quantity, stated: str | None) -> float | None:
     """The stated unit or the heading's, which must agree."""
-    words = re.findall(r"[a-z]+", re.sub(r"(/|\bper )\s*h(r|our)?\b", "", title.casefold()))
+    text = re.sub(r"(/|\bper )\s*h(r|our)?\b", "", title.casefold())
+    words = re.findall(r"[a-z]+", text)
     headed = quantity.units.get(words[-1]) if len(words) > 1 else None
+    if headed and _SCALED_UNIT.search(text):
+        message = "the heading's unit has a factor before it"
+        raise InputError(sheet.fault(header[0], title, message, f"Convert the column to {words[-1]}."))
     if stated and headed and quantity.units[stated] != headed:
         message = f"the heading's unit is not {quantity.key}_unit, which is {stated}"
         raise InputError(sheet.fault(header[0], title, message, "Correct one of them."))

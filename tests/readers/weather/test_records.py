@@ -23,6 +23,7 @@ def table(*cells, header="hour,vis"):
         ("1½", 1.5 * MILE_M),
         ("1/16", MILE_M / 16),
         (".25", MILE_M / 4),
+        ("1.5E+00", 1.5 * MILE_M),
         ("2.50V", 2.5 * MILE_M),
         ("800 m", 800),
         ("CAVOK", 10_000),
@@ -48,6 +49,17 @@ def test_units_come_from_the_headings_and_missing_rain_is_reported(load_with):
     assert any("1 row with no figure for rain" in text for text in problem.warnings)
 
 
+def test_a_column_of_rain_is_never_passed_over_in_silence(load_with):
+    problem = load_with(table("2,30,5", header="hour,vis,rain_1h,terrain"), weather={"records": MILES})
+    assert any("column 'rain_1h' is not read" in text for text in problem.warnings)
+
+
+def test_a_row_of_totals_is_no_observation(load_with):
+    problem = load_with({"w.csv": "hour,vis_km\n1,2\n2,2\nTotal,4\n"}, weather={"records": "w.csv"})
+    assert problem.weather.records == ((2000, 0, 2),)
+    assert any("w.csv:4" in text and "left out" in text for text in problem.warnings)
+
+
 def test_where_picks_a_station_and_mixed_stations_are_warned_of(load_with):
     files = {"w.csv": "station,vis,precip\nJFK,1,0.5\nLGA,2,0\n"}
     records = {**MILES, "rain_unit": "in"}
@@ -67,6 +79,8 @@ def test_where_picks_a_station_and_mixed_stations_are_warned_of(load_with):
         (table("10", "4-Jan"), MILES, "w.csv:3: row 3, column 'vis': '4-Jan' is a date"),
         (table("9999"), MILES, "more visibility than is ever measured"),
         (table("1,5"), MILES, "the row has 3 cells"),
+        (table("11/2"), MILES, "may have lost a space"),
+        (table("3", header="hour,vis (0.1 km)"), {"file": "w.csv", "visibility": "vis (0.1 km)"}, "a factor"),
         (table("-2"), MILES, "not a visibility figure"),
         (table("1,0.1", header="hour,vis,precip"), MILES, "Add rain_unit"),
         (table("10"), {**MILES, "rain": "wet"}, "no column could be 'wet'"),
