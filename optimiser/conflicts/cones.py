@@ -29,7 +29,8 @@ class Cones:
     least_length_m: Floats
 
     def __getitem__(self, index: Ints) -> "Cones":
-        return Cones(*(column[index] for column in vars(self).values()))
+        # For rows of three, `take` is several times quicker than indexing.
+        return Cones(*(column.take(index, axis=0) for column in vars(self).values()))
 
     def merged(self, size: int) -> "Cones":
         """One ball and cone around each run of `size`."""

@@ -164,4 +164,4 @@ def by_kinds(
 
 
 def _ends(space: CandidateSpace, chosen: Candidates) -> tuple[Floats, Floats]:
-    return space.points[chosen.start], space.points[chosen.end]
+    return space.points.take(chosen.start, axis=0), space.points.take(chosen.end, axis=0)

@@ -15,7 +15,8 @@ from optimiser.conflicts.neighbours import Neighbours
 from optimiser.conflicts.pairs import Choice, interactions
 from optimiser.conflicts.screening import Envelope, screen
 from optimiser.errors import Fault, InputError
-from optimiser.model.plan import Plan
+from optimiser.model.link_budgets import LinkBudgets
+from optimiser.model.plan import Plan, about_origin
 from optimiser.model.problem import Problem, require_problem
 from optimiser.physics.penalty import penalty_db, share_limit
 from optimiser.results.result import Result
@@ -72,17 +73,23 @@ def conflict_graph(
 
 
 def _pinned(problem: Problem, plan: Plan | Result) -> Problem:
+    origin = plan.problem.origin if isinstance(plan, Result) else plan.origin
+    plan = about_origin(Plan(plan.links, origin=origin), problem.origin)
     placements = {placement.name: placement for placement in plan.links}
     if missing := [link.name for link in problem.links if link.name not in placements]:
         raise InputError(
             Fault(f"the plan lacks link {missing[0]!r}", "Give a plan that places every link.", key="plan")
         )
-    links = (
-        link.model_copy(update={**vars(placements[link.name]), "movable": False}) for link in problem.links
-    )
-    # A beam of the plan disturbs others even where a building should have stopped it.
+    budgets, links = LinkBudgets(problem), []
+    for link in problem.links:
+        # A link's own fade margin is that of its shortest placement, which pins would change.
+        settled = {"movable": False, "attenuation_db": budgets.fixed_loss_db(link) or link.attenuation_db}
+        links.append(link.model_copy(update=vars(placements[link.name]) | settled))
+    # A beam of the plan disturbs others even if it does not close, or a building should have stopped it.
+    no_budget = {"sensitivity_dbm": None, "fade_margin": None}
+    kinds = {name: kind.model_copy(update=no_budget) for name, kind in problem.equipment.items()}
     return problem.model_copy(
-        update={"links": tuple(links), "buildings": (), "headroom_m": 0.0, "terrain": ()}
+        update={"links": tuple(links), "equipment": kinds, "buildings": (), "headroom_m": 0.0, "terrain": ()}
     )
 
 

@@ -84,3 +84,23 @@ def test_a_large_problem_has_a_link_graph_of_bounds_and_no_candidate_graph():
     assert [exact for _, _, exact in optimiser.conflict_graph(problem).edges(data="exact")] == [False] * 28
     with pytest.raises(optimiser.InputError, match="level='link'"):
         optimiser.conflict_graph(problem, level="candidate")
+
+
+@pytest.mark.parametrize("sensitivity_dbm", [-36, -10])
+def test_a_plans_graph_has_the_checkers_figures_whether_or_not_its_links_close(sensitivity_dbm):
+    # L1 could be shorter than it is here, so it must survive more weather than its present margin.
+    data = corridor(2, optics={"aperture_m": 0.1, "sensitivity_dbm": sensitivity_dbm}, practice="g640")
+    data["sites"]["east"]["mounts"].append({"point": [200, 0.6, 20]})
+    for link in data["links"]:
+        del link["attenuation_db"]
+    plan = optimiser.Plan(
+        (
+            optimiser.Placement("L1", (0, 0, 20), (400, 0, 20), "c1"),
+            optimiser.Placement("L2", (0, 2.4, 20), (200, 0.6, 20), "c1"),
+        )
+    )
+    problem = optimiser.load(data)
+    receivers = optimiser.check(problem, plan).receivers
+    worst_db = max(other.crosstalk_db for each in receivers for other in each.interferers)
+    edge = optimiser.conflict_graph(problem, plan).edges["L1", "L2"]
+    assert edge["crosstalk_db"] == pytest.approx(worst_db)
