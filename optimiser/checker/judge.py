@@ -1,6 +1,7 @@
 """`check`: is this plan safe?"""
 
 import dataclasses
+from collections.abc import Iterator
 
 from optimiser.checker.budgets import Tally
 from optimiser.checker.choices import channel_violations, group_violations, position_violations
@@ -11,7 +12,7 @@ from optimiser.checker.pair_selection import pair_batches
 from optimiser.checker.plan_arrays import Beams, PlanArrays, beams_of, plan_arrays
 from optimiser.checker.power import Power
 from optimiser.checker.resolve import plan_of
-from optimiser.checker.second_opinion import field_warning
+from optimiser.checker.second_opinion import field_warning, under
 from optimiser.checker.sight import sight_violations, sight_warnings
 from optimiser.checker.sunlight import sun_warnings
 from optimiser.checker.terms import geometry, work_out
@@ -71,7 +72,7 @@ def judge(problem: Problem, plan: Plan | Result | None = None) -> Verdict:
 
 
 def _verdict(arrays: PlanArrays, beams: Beams) -> Verdict:
-    problem, plan, power = arrays.problem, arrays.plan, Power(arrays, beams)
+    problem, power = arrays.problem, Power(arrays, beams)
     tally, model_warnings = Tally(arrays, beams), ModelWarnings(arrays, beams)
     for wanted, interferer in pair_batches(beams):
         terms = work_out(beams, wanted, interferer, geometry(beams, wanted, interferer))
@@ -88,14 +89,13 @@ def _verdict(arrays: PlanArrays, beams: Beams) -> Verdict:
         *channel_violations(arrays),
         *position_violations(arrays),
     )
-    stale = [STALE_PLAN] if plan.problem_hash and plan.problem_hash != problem.fingerprint() else []
     return Verdict(
         ok=not violations,
         receivers=receivers,
         violations=tuple(map(_noting_pins, violations)),
         warnings=(
             *problem.warnings,
-            *stale,
+            *_plan_warnings(problem, arrays.plan),
             *model_warnings.warnings(),
             *sight_warnings(arrays),
             *power.warnings(),
@@ -103,10 +103,21 @@ def _verdict(arrays: PlanArrays, beams: Beams) -> Verdict:
     )
 
 
+def _plan_warnings(problem: Problem, plan: Plan) -> Iterator[str]:
+    if plan.problem_hash and plan.problem_hash != problem.fingerprint():
+        yield STALE_PLAN
+    if (former := plan.former_origin) and former != problem.origin:
+        yield (
+            f"This plan was made about another origin, lat {former.lat:.10g}, lon {former.lon:.10g}. Its "
+            "terminals keep their places on the Earth, and are now measured from the problem's origin. "
+            "If the sites were meant to move with the origin, delete 'origin' from the plan."
+        )
+
+
 def verdict_under(practice: Practice, problem: Problem, plan: Plan | Result | None = None) -> Verdict:
     """The verdict if the problem stated this practice."""
     # Without its hash, since the plan is no staler for being judged another way.
-    return judge(problem.replace(practice=practice), Plan(plan_of(problem, plan).links))
+    return judge(under(practice, problem), Plan(plan_of(problem, plan).links))
 
 
 def _noting_pins(violation: Violation) -> Violation:

@@ -13,6 +13,9 @@ from optimiser.model.link_budgets import LinkBudgets
 from optimiser.results.verdict import Receiver, Violation
 from optimiser.wording import some_of
 
+# A lens of 0.1 m takes under 0.5 dB off what 1/L² promises a beam that arrives this wide.
+_WIDE_BEAM_M = 0.5
+
 
 class Power:
     """Each beam's link budget, at the greatest length that the mounting error allows."""
@@ -22,6 +25,7 @@ class Power:
         self._arrays, self._beams, self._budgets = arrays, beams, LinkBudgets(problem)
         # NaN where the problem does not give enough.
         self._figures = np.full((4, len(beams)), np.nan)
+        self._lens_matters = np.zeros(len(beams), dtype=bool)
         if not self._budgets.are_stated:
             return
         received_dbm, margin_db, needed_db, percent = self._figures
@@ -44,6 +48,8 @@ class Power:
                     lines.fade_margin_db,
                     budget.availability_percent(length_m[alike]),
                 )
+                width_m = budget.optics.divergence_mrad / 1000 * length_m[alike]
+                self._lens_matters[alike] = (width_m < _WIDE_BEAM_M) & (not budget.powers_are_known)
 
     def added_to(self, receivers: tuple[Receiver, ...]) -> tuple[Receiver, ...]:
         """The receivers, with their figures of power."""
@@ -92,4 +98,10 @@ class Power:
             yield (
                 f"The link budget is not assessed for equipment {some_of(lacking)}: "
                 "sensitivity_dbm needs aperture_m, the lens's diameter."
+            )
+        if len(links := np.unique(self._beams.link[self._lens_matters])):
+            yield (
+                f"The fade margin of {some_of(map(self._arrays.name, links))} may be wrong by many dB: it "
+                f"is scaled from fade_margin as 1/L², but the beam arrives under {_WIDE_BEAM_M:g} m wide, "
+                "where the lens's size counts. Give aperture_m."
             )

@@ -4,6 +4,8 @@ import math
 
 from optimiser.checker.plan_arrays import PlanArrays
 from optimiser.checker.sight import obstructions
+from optimiser.model.definition import Practice
+from optimiser.model.problem import Problem
 from optimiser.results.verdict import Verdict
 from optimiser.wording import counted, thousandths_up
 
@@ -14,6 +16,11 @@ _OTHER_RULES = {
     "line_of_sight": "lose the line of sight",
     "power": "fall short of power",
 }
+
+
+def under(practice: Practice, problem: Problem) -> Problem:
+    """The problem for a second opinion. A map that is too tight for its margins must not stop the first."""
+    return problem.replace(practice=practice, mapped_area=None)
 
 
 def field_warning(arrays: PlanArrays, field: Verdict) -> str:
@@ -50,9 +57,7 @@ def field_warning(arrays: PlanArrays, field: Verdict) -> str:
 def _lowest(arrays: PlanArrays, names: set[str]) -> str:
     """The one of these links that passes lowest over a roof, and its height there."""
     links = [index for index, link in enumerate(arrays.problem.links) if link.name in names]
-    found = obstructions(
-        arrays.problem.replace(practice="field"), arrays.ends[links, 0], arrays.ends[links, 1]
-    )
+    found = obstructions(under("field", arrays.problem), arrays.ends[links, 0], arrays.ends[links, 1])
     above_m, link = min(
         (each.above_m, link)
         for link, obstructed in zip(links, found, strict=True)

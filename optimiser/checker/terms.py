@@ -35,10 +35,10 @@ class Terms:
 def geometry(beams: Beams, wanted: Ints, interferer: Ints) -> Sight:
     """How each pair's terminals see each other, at the worst that the mounting error allows."""
     return sight(
-        beams.transmitter[wanted],
-        beams.receiver[wanted],
-        beams.transmitter[interferer],
-        beams.receiver[interferer],
+        beams.transmitter.take(wanted, axis=0),
+        beams.receiver.take(wanted, axis=0),
+        beams.transmitter.take(interferer, axis=0),
+        beams.receiver.take(interferer, axis=0),
         beams.mounting_error_m,
     )
 

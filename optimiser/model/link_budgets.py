@@ -114,20 +114,17 @@ class LinkBudgets:
         weather = self._problem.weather
         if not self.are_stated or link.attenuation_db is not None or (weather and weather._has_design):
             return 0.0
-        beams = (
-            self.beam(link, direction, channel)
-            for choice in channel_choices(self._problem, link)
-            for direction, channel in enumerate(beam_channels(choice, link.duplex))
-        )
+        problem = self._problem
+        tunings = (beam_channels(choice, link.duplex) for choice in channel_choices(problem, link))
         # Scintillation is all that depends on the channel, and the longest wave suffers least.
-        best = {
-            beam.optics: beam
-            for beam in sorted(filter(None, beams), key=lambda beam: float(beam.wavelength_nm))
-        }
-        if not best:
+        best = [
+            self.beam(link, direction, max(channels, key=lambda name: problem.channels[name].min_nm))
+            for direction, channels in enumerate(zip(*tunings, strict=True))
+        ]
+        if not any(best):
             return 0.0
-        length_m = max(self.shortest_m(link) - 2 * self._problem.mounting_error_m, SAME_PLACE_M)
-        return max(0.0, *(float(beam.lines(length_m).fade_margin_db) for beam in best.values()))
+        length_m = max(self.shortest_m(link) - 2 * problem.mounting_error_m, SAME_PLACE_M)
+        return max(0.0, *(float(beam.lines(length_m).fade_margin_db) for beam in best if beam))
 
     def shortest_m(self, link: Link) -> float:
         """The least distance between any two places that the link's ends may take."""
@@ -153,4 +150,4 @@ def _budget_key(link: Link) -> Hashable:
 
 
 def _with_lens(optics: Optics) -> Optics:
-    return optics if optics.receive_aperture_m else replace(optics, receive_aperture_m=_POINT_LENS_M)
+    return replace(optics, receive_aperture_m=max(optics.receive_aperture_m, _POINT_LENS_M))

@@ -44,6 +44,8 @@ class Plan:
     links: tuple[Placement, ...]
     problem_hash: str | None = field(default=None, compare=False, kw_only=True)
     origin: Origin | None = field(default=None, compare=False, kw_only=True)
+    # The origin that the plan was made about, if its positions have since been measured from another.
+    former_origin: Origin | None = field(default=None, compare=False, kw_only=True)
     status: Status | None = field(default=None, compare=False, kw_only=True)
     objectives: tuple[Objective, ...] = field(default=(), compare=False, kw_only=True)
 
@@ -59,4 +61,4 @@ def about_origin(plan: Plan, origin: Origin | None) -> Plan:
         replace(link, from_position=tuple(start), to_position=tuple(end))
         for link, (start, end) in zip(plan.links, ends.reshape(-1, 2, 3).tolist(), strict=True)
     )
-    return replace(plan, links=tuple(links), origin=origin)
+    return replace(plan, links=tuple(links), origin=origin, former_origin=plan.former_origin or plan.origin)

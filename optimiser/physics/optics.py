@@ -92,14 +92,14 @@ class Optics:
         return self.stray_gain * (width_mrad / np.maximum(phi_mrad, width_mrad)) ** 2 * cosine(phi_mrad)
 
     def aim_loss_db(self, divergence_mrad: float, length_m: Floats | float) -> Floats:
-        """−10 log10 G: what the beam loses when both its ends are off by their pointing errors."""
-        if self.beam_curve is not None:
-            gain = self.beam_gain(np.array(self.pointing_error_mrad))
-        else:
-            width_mrad = widened(divergence_mrad, self.blur_mrad(self, length_m))
-            gain = gaussian(np.array(self.pointing_error_mrad), width_mrad)
-        off_mrad = np.array(self.receiver_pointing_mrad)
-        gain = gain * np.maximum(self.acceptance_gain(off_mrad), self.stray_light_gain(off_mrad))
+        """−10 log10 G: what the beam loses when both its ends are off by their pointing errors.
+
+        Stray light is a worst case for interferers, so the wanted signal gets nothing from it.
+        """
+        width_mrad = widened(divergence_mrad, self.blur_mrad(self, length_m))
+        gain = _least_gain(self.beam_curve, width_mrad, self.pointing_error_mrad) * _least_gain(
+            self.acceptance_curve, self.acceptance_mrad, self.receiver_pointing_mrad
+        )
         return np.asarray(-10 * np.log10(np.maximum(gain, 10 ** (-MOST_AIM_LOSS_DB / 10))) + 0.0)
 
     def beam_reach_mrad(self, gain: float) -> float:
@@ -116,6 +116,12 @@ class Optics:
 def widened(width_mrad: float, blur_mrad: Floats | float) -> Floats:
     """A Gaussian's width once it is blurred."""
     return np.asarray(np.sqrt(width_mrad**2 + np.square(blur_mrad)))
+
+
+def _least_gain(curve: Curve | None, full_angle_mrad: Floats | float, pointing_mrad: float) -> Floats | float:
+    if curve is None:
+        return gaussian(np.array(pointing_mrad), full_angle_mrad)
+    return curve.least_gain(pointing_mrad)
 
 
 def _reach_mrad(curve: Curve | None, full_angle_mrad: float, pointing_mrad: float, gain: float) -> float:

@@ -35,6 +35,8 @@ class Curve:
 
     angles_mrad: tuple[float, ...]
     gains_db: tuple[float, ...]
+    # The points as they were measured, dips included.
+    measured: tuple[tuple[float, float], ...] = ()
 
     @classmethod
     def envelope(cls, points: Sequence[tuple[float, float]]) -> "Curve":
@@ -50,7 +52,7 @@ class Curve:
                     knots.append((crossing, level))
             knots.append((inner, max(inner_db, level)))
         angles, gains = zip(*reversed(knots), strict=True)
-        return cls(angles, gains)
+        return cls(angles, gains, tuple(points))
 
     @property
     def last_slope_db_per_mrad(self) -> float:
@@ -66,6 +68,15 @@ class Curve:
     def projected_gain(self, angle_mrad: Floats) -> Floats:
         """The gain of a flat aperture, so that a curve with a level tail has no cliff at 90°."""
         return self.gain(angle_mrad) * cosine(angle_mrad)
+
+    def least_gain(self, within_mrad: float) -> float:
+        """The least gain out to this angle. The envelope would flatter a wanted signal that sits in a dip."""
+        least = float(self.gain(np.array(within_mrad)))
+        if self.measured:
+            angles, gains_db = np.array(self.measured).T
+            tried = np.append(angles[angles < within_mrad], within_mrad)
+            least = min(least, 10 ** (np.interp(tried, angles, gains_db).min() / 10))
+        return least * float(cosine(np.array(within_mrad)))
 
     def reach_mrad(self, gain: float) -> float:
         """An angle beyond which the curve stays under `gain`; infinite if it never gets there."""

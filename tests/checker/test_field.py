@@ -123,6 +123,14 @@ def test_no_second_opinion_if_a_practice_is_stated_or_both_verdicts_agree(data):
     assert check(load(data)).warnings == ()
 
 
+def test_a_map_too_tight_for_the_fields_margins_still_gets_a_second_opinion():
+    area = [[-0.01, -0.01], [400.01, -0.01], [400.01, 1.71], [-0.01, 1.71]]
+    roof = {"id": "hall", "outline": [[100, 0], [120, 0], [120, 1]], "height_m": 18.8}
+    verdict = check(load(parallel(2, 1.7, mapped_area=[area], buildings=[roof])))
+    assert verdict.ok
+    assert "would lack headroom" in verdict.warnings[-1]
+
+
 def test_each_end_has_its_own_housing():
     data = side_by_side(STANDARD, {**STANDARD, "housing_m": 7.8}, 400, 4)
     data["links"][1] |= {"from_equipment": "first"}

@@ -114,3 +114,39 @@ def test_without_the_figures_the_verdict_says_so(optics):
         None
     ] * 4
     assert any("needs aperture_m" in warning for warning in verdict.warnings) == bool(optics)
+
+
+@pytest.mark.parametrize("deaf_end", ["from_equipment", "to_equipment"])
+def test_unlike_ends_survive_the_greater_margin_whichever_way_round(deaf_end):
+    data = one_link(400)
+    data["equipment"]["deaf"] = data["equipment"]["standard"] | {"sensitivity_dbm": -26}
+    data["links"][0][deaf_end] = "deaf"
+    assert [each.attenuation_db for each in check(load(data)).receivers] == approx([17.831] * 2, abs=5e-4)
+
+
+def test_stray_light_gives_the_wanted_signal_nothing():
+    # At 4 mrad off, the receiver's Gaussian is under the stray light.
+    optics = REFERENCE | {"receiver_pointing_error_mrad": 4, "stray_light_db": -10}
+    lost_db = 10 * math.log10(math.e) * 8 * (16 - 1) / 25
+    assert receiver(400, optics).received_dbm == approx(-17.669 - lost_db, abs=5e-4)
+
+
+@pytest.mark.parametrize("key", ["beam_pattern", "acceptance_pattern"])
+def test_a_wanted_signal_may_sit_in_the_dip_of_a_curve(key):
+    level, dipped = (
+        receiver(400, REFERENCE | {key: [[0, 0], [0.5, dip_db], [1.5, 0], [5, -40]]}) for dip_db in (0, -6)
+    )
+    assert level.received_dbm - dipped.received_dbm == approx(6)
+
+
+@pytest.mark.parametrize(
+    ("length_m", "lens_m", "warned"), [(100, 0, True), (100, 0.1, False), (200, 0, False)]
+)
+def test_a_vendors_margin_needs_the_lens_where_the_beam_is_narrow(length_m, lens_m, warned):
+    optics = {"fade_margin": {"db": 5, "at_m": 1000}, "aperture_m": lens_m}
+    warnings = check(load(one_link(length_m, optics))).warnings
+    assert any("Give aperture_m" in warning for warning in warnings) == warned
+
+
+def test_a_vanishing_lens_does_not_close():
+    assert receiver(400, REFERENCE | {"aperture_m": 1e-300}).closes is False

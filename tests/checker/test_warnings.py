@@ -3,6 +3,7 @@ import dataclasses
 import pytest
 
 from optimiser.checker.judge import check, plan_of
+from optimiser.readers.plan import load_plan
 from optimiser.readers.problem import load
 from tests.builders import parallel
 
@@ -72,3 +73,13 @@ def test_a_screened_plan_is_warned_of_extrapolation_only_where_it_rests_on_it(la
     curve = [[0, 0], [4, last_db]]
     data = parallel(101, 300, optics={"beam_pattern": curve, "acceptance_pattern": curve})
     assert warns(data, "extrapolating") is warned
+
+
+@pytest.mark.parametrize(("lat", "warned"), [(40.001, True), (40, False)])
+def test_a_plan_made_about_another_origin_is_said_to_be_measured_again(lat, warned):
+    data = parallel(1, 0, origin={"lat": 40, "lon": 8})
+    problem, written = load(data), {"links": data["links"], "origin": {"lat": lat, "lon": 8}}
+    for plan in (load_plan(written), load_plan(written, problem)):
+        verdict = check(problem, plan)
+        assert verdict.ok != warned
+        assert any("another origin, lat 40.001, lon 8" in text for text in verdict.warnings) == warned
