@@ -34,6 +34,8 @@ _AGE_SHARE, _LEAST_SECONDS_PER_LINK = 0.05, 3e-4
 _EXHAUSTED_SECONDS = 2e-3
 # Run lengths vary by this, relocations are this much shorter as most fail, and any run may take this long.
 _LENGTH_FACTOR, _RELOCATION_LENGTH, _ALLOWED_SECONDS = (0.2, 2), 0.3, 0.2
+# Setting a run up takes some milliseconds, so a shorter one would be mostly that.
+_SHORTEST_SECONDS = 0.01
 # Sites at their bound are still picked at times, as if this share of their spread were slack.
 _LEAST_SLACK = 1e-3
 # A recombination waits until the sites that have been annealed since the last have had this many runs each.
@@ -134,7 +136,7 @@ class AdaptiveLns:
         factor = log_uniform(self._rng, *_LENGTH_FACTOR) * (
             _RELOCATION_LENGTH if operator.name == "relocation" else 1
         )
-        return float(min(len(free) * per_link * factor, max(_ALLOWED_SECONDS, age / 2)))
+        return float(min(max(len(free) * per_link * factor, _SHORTEST_SECONDS), max(_ALLOWED_SECONDS, age / 2)))
 
     def _recombine(self) -> float:
         state, rng = self._state, self._rng

@@ -1,4 +1,4 @@
-"""Moves all of a site's terminals to one new spot, which single moves cannot do on a large roof."""
+"""Long moves to where there is a line of sight, which random moves seldom find on a large roof."""
 
 import numpy as np
 
@@ -12,6 +12,17 @@ _SPOTS, _MOST_MOUNTS = 60, 3000
 _FAR_TRIES = 4
 # How often a far end moves although it shares its site, whose other terminals must then follow.
 _FAR_MOVE_SHARE = 0.2
+
+
+def unblocked(layout: Layout, links: Ints, rng: np.random.Generator) -> Layout:
+    """The layout, with those of the links that are blocked on some clear line, if one is known."""
+    mount, blocked = layout.mount.copy(), links[layout.blocked[links]]
+    for terminal in (2 * blocked + rng.integers(2, size=len(blocked))).tolist():
+        near, far = layout.space.visibility.partners(terminal)
+        if len(near):
+            pick = rng.integers(len(near))
+            mount[terminal], mount[terminal ^ 1] = near[pick], far[pick]
+    return layout.changed(Candidates.chosen(blocked, mount, layout.tuning))
 
 
 def relocated(layout: Layout, site: int, rng: np.random.Generator) -> Candidates:

@@ -7,10 +7,14 @@ from optimiser.conflicts.candidates import Candidates
 from optimiser.model.definition import ObjectiveName
 from optimiser.search.heuristics.channels.subsets import choose_subset
 from optimiser.search.heuristics.methods import Effort, Methods
+from optimiser.search.heuristics.relocation import unblocked
 from optimiser.search.heuristics.subproblem import Subproblem
 from optimiser.search.state.layout import Layout
 from optimiser.search.state.rules import Rules
 from optimiser.search.state.search_state import SearchState
+
+# How often blocked links start from a known clear line. In the other runs they may find a nearer one.
+_UNBLOCKING_SHARE = 0.5
 
 
 class Replanner:
@@ -32,5 +36,7 @@ class Replanner:
         if not len(free):
             self.clock.charge(1e-3)
             return None
+        if layout.blocked[free].any() and self.rng.random() < _UNBLOCKING_SHARE:
+            layout = unblocked(layout, free, self.rng)
         subset = choose_subset(layout, rules.most_channels, "busiest", self.rng)
         return self.methods.replan(Subproblem(layout, free, rules, subset, cost), effort, self.rng)
