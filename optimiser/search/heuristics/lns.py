@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from optimiser.arrays import Ints
+from optimiser.conflicts.candidates import Candidates
 from optimiser.model.definition import ObjectiveName
 from optimiser.search.heuristics.annealing.parameters import AnnealingParameters, log_uniform
 from optimiser.search.heuristics.methods import Effort, Method
@@ -20,9 +21,10 @@ _Name = Literal["annealing", "relocation", "recombination", "recreate"]
 # Links in the neighbourhoods that are annealed. A larger one would not fit the processor's cache.
 _SIZES = (4, 16, 64, 256)
 _RECREATED_LINKS = 8
-# Shares of the time, against 1 for each size. A small problem is best annealed whole, and between two
-# sites there is seldom a better spot to move to.
-_SMALL_LINKS, _WHOLE_SHARE, _CORRIDOR_RELOCATION_SHARE, _RECOMBINATION_SHARE = 100, 4.0, 0.1, 1.0
+# Shares of the time, against 1 for each size. The links of a few sites are best annealed all together.
+_FEW_SITES, _WHOLE_SHARE, _RECOMBINATION_SHARE = 8, 4.0, 1.0
+# Relocation pays where some mounts of a site see a far end and others do not.
+_RELOCATION_SHARE, _OPEN_RELOCATION_SHARE = 2.0, 0.2
 # The operator that gains fastest has its share multiplied by this.
 _MOST_REWARD = 5
 # Past gains fade by this factor with each step, or more slowly if steps take under this share of the time.
@@ -32,16 +34,17 @@ _FADING, _FADING_STEP_SHARE = 0.7, 0.01
 _AGE_SHARE, _LEAST_SECONDS_PER_LINK = 0.05, 3e-4
 # A small neighbourhood is soon exhausted: each link gets at most this, times the links to the power 1.5.
 _EXHAUSTED_SECONDS = 2e-3
-# Run lengths vary by this, relocations are this much shorter as most fail, and any run may take this long.
+# Run lengths vary by this factor, and relocations are shorter, as most fail. No run takes over half of the
+# time so far, unless that is less than this.
 _LENGTH_FACTOR, _RELOCATION_LENGTH, _ALLOWED_SECONDS = (0.2, 2), 0.3, 0.2
 # Setting a run up takes some milliseconds, so a shorter one would be mostly that.
-_SHORTEST_SECONDS = 0.01
+_SHORTEST_SECONDS = 0.015
 # Sites at their bound are still picked at times, as if this share of their spread were slack.
 _LEAST_SLACK = 1e-3
 # A recombination waits until the sites that have been annealed since the last have had this many runs each.
 _FRESH_RUNS = 3
-# Where recombined bundles disturb each other, a short, cold run mends that and keeps the rest.
-_MENDING = AnnealingParameters(temperature=0.05, cooling=2, price=10)
+# Where a relocation or recombination breaks rules, a short, cold run with a high price mends them.
+_MENDING = AnnealingParameters(temperature=0.1, cooling=3, price=20)
 _MENDING_SECONDS_PER_LINK, _MENDED_LINKS_PER_VIOLATION = 1e-3, 4
 
 
@@ -67,12 +70,17 @@ class AdaptiveLns:
         self._state, self._rng, self._clock = replanner.state, replanner.rng, replanner.clock
         space = self._state.space
         operators = [
-            _Operator("annealing", size, _WHOLE_SHARE if size == space.size <= _SMALL_LINKS else 1.0)
+            _Operator(
+                "annealing",
+                size,
+                _WHOLE_SHARE if size == space.size and space.site_count <= _FEW_SITES else 1,
+            )
             for size in sorted({min(size, space.size) for size in _SIZES})
         ]
         if self._state.objective == "separation":
+            restricted = any(map(space.visibility.restricts, range(space.size)))
             operators += [
-                _Operator("relocation", 1, 1.0 if space.site_count > 2 else _CORRIDOR_RELOCATION_SHARE),
+                _Operator("relocation", 1, _RELOCATION_SHARE if restricted else _OPEN_RELOCATION_SHARE),
                 _Operator("recombination", 0, _RECOMBINATION_SHARE),
             ]
         self._operators = [each for each in operators if each.name not in self._state.without]
@@ -122,7 +130,8 @@ class AdaptiveLns:
             method, self._seconds(operator, free), AnnealingParameters.draw(rng, operator.parameters)
         )
         change = self._replanner.replan(layout, free, state.rules, name, effort)
-        gain = state.offer(change) if change else 0.0
+        offer = self._offer_mended if operator.name == "relocation" else state.offer
+        gain = offer(change) if change else 0.0
         if gain > tolerance(space, name, 0.0):
             operator.parameters = effort.parameters
         return gain
@@ -136,20 +145,27 @@ class AdaptiveLns:
         factor = log_uniform(self._rng, *_LENGTH_FACTOR) * (
             _RELOCATION_LENGTH if operator.name == "relocation" else 1
         )
-        return float(min(max(len(free) * per_link * factor, _SHORTEST_SECONDS), max(_ALLOWED_SECONDS, age / 2)))
+        return float(
+            min(max(len(free) * per_link * factor, _SHORTEST_SECONDS), max(_ALLOWED_SECONDS, age / 2))
+        )
 
     def _recombine(self) -> float:
         state, rng = self._state, self._rng
         sites = region(state.space, self._replanner.pick(self._pool.fresh_runs), rng)
         change = recombine(state.layout, sites, self._pool, state.rules, self._clock)
-        if change is None:
-            return 0.0
+        return self._offer_mended(change) if change else 0.0
+
+    def _offer_mended(self, change: Candidates) -> float:
+        """Offer a change. If it would gain but breaks rules, anneal around those first."""
+        state = self._state
         layout = state.layout.changed(change)
+        if layout.value("separation") > state.layout.value("separation"):
+            return 0.0
         violating = layout.link_infeasibility(state.rules) > 0
         if violating.any():
             size = _MENDED_LINKS_PER_VIOLATION * int(violating.sum())
-            free = around(layout, np.flatnonzero(violating), size, violating, rng)
-            effort = Effort("anneal", _MENDING_SECONDS_PER_LINK * len(free), _MENDING)
+            free = around(layout, np.flatnonzero(violating), size, violating, self._rng)
+            effort = Effort("anneal", max(_MENDING_SECONDS_PER_LINK * len(free), _SHORTEST_SECONDS), _MENDING)
             if mended := self._replanner.replan(layout, free, state.rules, "separation", effort):
                 change = layout.changed(mended).chosen(np.union1d(change.link, mended.link))
         return state.offer(change)

@@ -12,7 +12,7 @@ from optimiser.search.heuristics.annealing import buffers as records
 from optimiser.search.heuristics.annealing.buffers import KernelBuffers, Records
 from optimiser.search.heuristics.annealing.kernel import run
 from optimiser.search.heuristics.annealing.moves import NEARBY
-from optimiser.search.heuristics.annealing.parameters import Schedule as Schedule
+from optimiser.search.heuristics.annealing.parameters import Schedule
 from optimiser.search.heuristics.annealing.sight import sight_buffers
 from optimiser.search.heuristics.recombination.pool import Pool
 from optimiser.search.heuristics.subproblem import Subproblem

@@ -150,7 +150,8 @@ def _judge_edges(buffers: KernelBuffers, state: Record, room: float) -> bool:
         record.new_blocked = BLOCKED_WEIGHT if is_blocked(buffers.sight, link, start, end) else 0.0
         state.work += sight_work(buffers.sight, link)
         room -= record.new_blocked
-        if room < 0:
+        # A line of sight is never given up. It can be worth tens of metres, and is hard to find again.
+        if room < 0 or (record.new_blocked > record.blocked and room < math.inf):
             return False
     return True
 

@@ -10,9 +10,9 @@ NEARBY = 12
 # Kinds of move, as running totals in per cent: retune; retune and move; move one end; move both ends.
 # What is left shifts a whole site, which is dear and seldom taken.
 _RETUNE, _RETUNE_AND_MOVE, _ONE_END, _BOTH_ENDS = 5, 7, 90, 99
-# Where an end goes, likewise: near itself; near another terminal; onto one, which trades places; anywhere.
-# What is left goes home. Good layouts are compact, so a random mount seldom helps.
-_NEAR_ITSELF, _NEAR_ANOTHER, _ONTO_ANOTHER, _ANYWHERE = 50, 80, 95, 97
+# Where an end goes, likewise: near itself; near another terminal; onto one, which trades places; along the
+# site. What is left goes home, if it has one. Good layouts are compact, so long moves seldom help.
+_NEAR_ITSELF, _NEAR_ANOTHER, _ONTO_ANOTHER, _ALONG = 50, 75, 90, 97
 # A shift costs a move for each terminal, so sites with more than this are shifted less often.
 _SHIFTED_TERMINALS = 4
 
@@ -84,7 +84,7 @@ def _retune(buffers: KernelBuffers, state: Record, link: int) -> None:
 
 @inner
 def _move(buffers: KernelBuffers, state: Record, terminal: int) -> None:
-    """Step aside, join or trade places with another terminal of the site, go home, or go anywhere."""
+    """Step aside, join or trade places with another terminal of the site, go home, or move along the site."""
     end = buffers.terminals[terminal]
     if end.site < 0:
         return
@@ -96,8 +96,12 @@ def _move(buffers: KernelBuffers, state: Record, terminal: int) -> None:
     )
     if choice < _NEAR_ANOTHER:
         mount = buffers.nearby[mount, below(state, 1 + below(state, NEARBY))]
+    elif choice >= _ALONG and end.home >= 0:
+        mount = end.home
     elif choice >= _ONTO_ANOTHER:
-        mount = end.home if end.home >= 0 and choice >= _ANYWHERE else end.first + below(state, end.count)
+        # Mounts are numbered along their rail or edge, and each octave of distance is as likely as another.
+        reach = int(end.count ** (below(state, 65) / 64))
+        mount = end.first + (end.mount - end.first + below(state, 2 * reach + 1) - reach) % end.count
     if mount == end.mount or not _may_take(state, terminal, end, mount):
         return
     for other in buffers.site_terminals[site.first : site.first + site.count]:

@@ -16,7 +16,6 @@ _FRESH_SHARE = 0.35
 _VARIATION = (0.75, 1.33)
 # The price of a violation rises by this factor over a run, so that it ends within the rules.
 _PRICE_RISE = 4.5
-_ROOMY_QUANTILE = 0.5
 # With no cost to weigh it against, only price over temperature matters, and its best value varies widely.
 _COSTLESS_PRICE_FACTOR = (0.15, 6)
 
@@ -79,4 +78,4 @@ def _step_m(subproblem: Subproblem, rng: np.random.Generator) -> float:
     step_m = max(float(np.median(steps_m)), float(np.median(space.housing_m[subproblem.free])))
     sites = space.sites_of(subproblem.free)
     each_m = subproblem.layout.spread_m[sites] / [len(space.site_terminals[site]) for site in sites]
-    return log_uniform(rng, step_m, max(step_m, float(np.quantile(each_m, _ROOMY_QUANTILE)) / 2 if len(sites) else 0))
+    return log_uniform(rng, step_m, max(step_m, float(np.median(each_m)) / 2 if len(sites) else 0))
