@@ -92,7 +92,7 @@ def test_running_out_of_effort_is_not_called_infeasible(kernel):
     assert len(outcome.nearest_miss.links) == 30
 
 
-def test_tiling_refutes_a_corridor_too_full_to_solve(kernel):
+def test_a_corridor_too_full_to_solve_is_refuted(kernel):
     # Links within five steps at both ends clash, so 21 mounts a side hold 4 × 4 at most.
     outcome = search(optimiser.load(corridor(17)), Settings(work_limit=30))
     assert outcome.status == "infeasible"

@@ -9,7 +9,6 @@ from ortools.sat.python import cp_model
 from optimiser.model.definition import ObjectiveName
 from optimiser.search.bounds.corridor.model import FLOOR_SLACK_M, CorridorModel, Shape, SlotVariants
 from optimiser.search.bounds.corridor.placing import best_placing
-from optimiser.search.bounds.corridor.tiling import tiled_floor_m
 from optimiser.search.cpsat.solver import Values, hold_between, minimise, run, whole_length
 from optimiser.search.state.rules import tolerance
 from optimiser.search.state.search_state import SearchState
@@ -42,11 +41,7 @@ class CorridorSequence:
         settles: bool,
     ) -> None:
         self._state, self._slots, self._links = state, slots, slots.bundle.links
-        self._crowd, self._top, self._settles = (
-            crowd,
-            min(crowd, _MOST_SIZE),
-            settles and crowd <= _MOST_SIZE,
-        )
+        self._top, self._settles = min(crowd, _MOST_SIZE), settles and crowd <= _MOST_SIZE
         self._cumulative, self._floors_m = cumulative, floors_m
         # Chosen once, as another worker may find the first plan at any moment.
         aim = state.objective
@@ -76,9 +71,6 @@ class CorridorSequence:
         answer = minimise(corridor.model, corridor.values, 4, "separation", ceiling, state.clock, seconds)
         self._floors_m[self._size] = max(self._floors_m.get(self._size, 0), answer.bound)
         state.record("separation", links, answer.bound)
-        state.record(
-            "separation", links, tiled_floor_m(self._slots.bundle.lattices, self._floors_m, self._crowd)
-        )
         self.finished = answer.refuted
         self._size += answer.done
         return answer.done
