@@ -17,6 +17,7 @@ from optimiser.search.bounds.corridor.proof import corridor_bounds
 from optimiser.search.bounds.direct import direct_bounds
 from optimiser.search.bounds.moves import move_bounds
 from optimiser.search.bounds.scheduler import ProofScheduler
+from optimiser.search.bounds.site_pair.proof import site_pair_bounds
 from optimiser.search.cpsat.assignment import Assignment
 from optimiser.search.cpsat.solver import minimise
 from optimiser.search.engine import search
@@ -31,7 +32,7 @@ def test_a_hub_floor_between_two_steps_is_not_rounded_up():
     for name, north in (("P1", 0), ("P2", 4.5)):
         data["links"].append(pinned_link(name, (0, north, 21), (-400, north + 300, 21)) | {"from": "west"})
     state = state_at(data, "separation", [across(0, 0), across(12, 12)])
-    for steps in (direct_bounds, corridor_bounds):
+    for steps in (direct_bounds, site_pair_bounds):
         list(islice(steps(state, None), 50))
     # The free links fit 1 m under the pins, at 0 and 4 m, and are one step apart in the east.
     assert state.lower_bounds.bound("separation") == pytest.approx(math.hypot(4.5, 1) + 4, abs=1e-5)

@@ -70,7 +70,6 @@ class CorridorModel:
         # For each end and gap between rows: each pair's columns apart, or −1 if it has another gap.
         self._spans: list[dict[int, list[cp_model.LinearExprT]]] = [{}, {}]
         self.values: dict[ObjectiveName, cp_model.LinearExprT] = {}
-        self.spreads: list[cp_model.IntVar] = []
         self._break_symmetries()
         self._deal_variants()
         loads: dict[tuple[int, int], list[cp_model.IntVar]] = {}
@@ -193,7 +192,7 @@ class CorridorModel:
             loads.setdefault((pair[side], end), []).append(known[tables.tobytes()])
 
     def _measure_spreads(self, floors_m: Mapping[int, float]) -> None:
-        model, spreads = self.model, self.spreads
+        model, spreads = self.model, []
         for lattice, spans in zip(self._bundle.lattices, self._spans, strict=True):
             lengths = whole_length(lattice.least_m - _LATTICE_SLACK_M, LENGTH_TERMS)
             by_gap = []

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Generator
 
-import numpy as np
 from ortools.sat.python import cp_model
 
 from optimiser.model.definition import ObjectiveName
-from optimiser.search.bounds.corridor.model import FLOOR_SLACK_M, CorridorModel, Shape, SlotVariants
+from optimiser.search.bounds.corridor.model import CorridorModel, Shape, SlotVariants
 from optimiser.search.bounds.corridor.placing import best_placing
-from optimiser.search.cpsat.solver import Values, hold_between, minimise, run, whole_length
+from optimiser.search.cpsat.solver import hold_between, minimise, run
 from optimiser.search.state.rules import tolerance
 from optimiser.search.state.search_state import SearchState
 
@@ -56,49 +55,20 @@ class CorridorSequence:
 
     def _corridor(self) -> CorridorModel:
         self._state.clock.charge(4e-3 * self._size**2)
-        return CorridorModel(self._slots, min(self._size, self._top), self._cumulative, self._floors_m)
+        return CorridorModel(self._slots, self._size, self._cumulative, self._floors_m)
 
     def advance(self, seconds: float) -> Generator[bool, None, bool]:
         """Work on the next size. False if the time was too short."""
         state, links = self._state, self._links
         if self._settles and self._size == self._top:
             return (yield from self._settle(seconds))
-        if self._size > self._top:
-            self.finished = self._weigh_ends(seconds)
-            return self.finished
         corridor = self._corridor()
         ceiling = state.best.value("separation", links) if state.best else math.inf
         answer = minimise(corridor.model, corridor.values, 4, "separation", ceiling, state.clock, seconds)
         self._floors_m[self._size] = max(self._floors_m.get(self._size, 0), answer.bound)
         state.record("separation", links, answer.bound)
-        self.finished = answer.refuted
         self._size += answer.done
-        return answer.done
-
-    def _weigh_ends(self, seconds: float) -> bool:
-        """A hub pays for its spread once, however many bundles use it, so each bears only a share."""
-        state, space = self._state, self._state.space
-        sites = space.site[2 * self._links[0] : 2 * self._links[0] + 2].tolist()
-        sharers = [
-            int((np.unique(space.site[space.site_terminals[site] ^ 1], return_counts=True)[1] > 1).sum())
-            for site in sites
-        ]
-        if state.best is None or state.objective != "separation" or sharers[0] == sharers[1]:
-            return True
-        corridor = self._corridor()
-        # A floor is the whole site's. Other terminals may be what sets it, so the bundle can be narrower.
-        model, terms = corridor.model, sum(sharers)
-        longest = int(whole_length(math.inf, terms))
-        floors = whole_length(state.lower_bounds.site_floor[sites] - FLOOR_SLACK_M, terms).tolist()
-        spreads = [model.new_int_var(floor, longest, "") for floor in floors]
-        for spread, own in zip(spreads, corridor.spreads, strict=True):
-            held = model.new_int_var(0, longest, "")
-            model.add_min_equality(held, [own, longest])
-            model.add(spread >= held)
-        weighted: Values = {"separation": sharers[1] * spreads[0] + sharers[0] * spreads[1]}
-        answer = minimise(corridor.model, weighted, 0, "separation", math.inf, state.clock, seconds)
-        state.lower_bounds.add_cut(((sites[0], sharers[1]), (sites[1], sharers[0])), answer.bound)
-        state.review()
+        self.finished = answer.refuted or self._size > self._top
         return answer.done
 
     def _settle(self, seconds: float) -> Generator[bool, None, bool]:
