@@ -1,4 +1,7 @@
-"""What follows without a solver: pins that already fail, links with no line of sight, room for housings."""
+"""What follows without a solver: pins that already fail, links with no line of sight, room for housings.
+
+Each looks at one rule over all candidates, and drops the others, which can only ask for more.
+"""
 
 from collections.abc import Hashable
 
@@ -12,7 +15,10 @@ from optimiser.search.bounds.site.housings import least_spread_m
 from optimiser.search.bounds.site.places import site_places
 from optimiser.search.state.search_state import SearchState
 
+# Some hundredths of a second of work.
 _LINES_AT_ONCE = 1 << 16
+# Sites of one shape share a figure, to within the rounding of their key.
+_KEY_DIGITS, _KEY_SLACK_M = 8, 3e-8
 
 
 def direct_bounds(state: SearchState, rng: np.random.Generator) -> Steps:
@@ -62,7 +68,7 @@ def _housings(state: SearchState) -> Steps:
         if len(pinned) < len(terminals):
             places, gap_m = site_places(space, site)
             points = space.points[places]
-            key = (len(terminals), gap_m, ((points - points[:1]).round(8) + 0.0).tobytes())
+            key = (len(terminals), gap_m, ((points - points[:1]).round(_KEY_DIGITS) + 0.0).tobytes())
             if key not in known:
                 known[key] = least_spread_m(points, len(terminals), gap_m, state.clock)
                 yield None
@@ -70,8 +76,7 @@ def _housings(state: SearchState) -> Steps:
         if floor == np.inf:
             state.refute(np.unique(terminals // 2))
             return
-        # Sites of one shape share a figure, to within the rounding of their key.
-        state.lower_bounds.raise_site(site, floor - 3e-8)
+        state.lower_bounds.raise_site(site, floor - _KEY_SLACK_M)
     state.review()
 
 

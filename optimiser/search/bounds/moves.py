@@ -1,4 +1,7 @@
-"""A floor on `moves`: a link either stays as it is today, or costs a move and is out of the way."""
+"""A floor on `moves`: a link either stays as it is today, or costs a move and is out of the way.
+
+It drops where a moved link goes, and any further move of it. Both can only add to the count.
+"""
 
 from itertools import count
 
@@ -13,6 +16,9 @@ from optimiser.search.state.search_state import SearchState
 
 # New links join the model with all their candidates, as far as this many pairs allow.
 _FIRST_PAIRS, _MOST_PAIRS = 2e4, 3e6
+# Each round allows this many times the pairs, and the seconds. One link may have this share of the pairs.
+_PAIRS_GROWTH, _SECONDS_GROWTH, _LINK_SHARE = 5.0, 3.0, 0.05
+# Building more constraints on spread than this takes longer than the solve.
 _MOST_MOUNT_PAIRS = 2e5
 
 
@@ -25,7 +31,7 @@ def move_bounds(state: SearchState, rng: np.random.Generator) -> Steps:
     loose = (space.count > 1) & (space.home < 0)
     can_move = (space.home >= 0).reshape(-1, 2).any(axis=1) | (space.home_tuning >= 0)
     for level in count():
-        most_pairs = _FIRST_PAIRS * 5.0**level
+        most_pairs = _FIRST_PAIRS * _PAIRS_GROWTH**level
         for part in state.parts:
             if state.best is None or not can_move[part].any() or not state.is_open(part):
                 continue
@@ -34,7 +40,7 @@ def move_bounds(state: SearchState, rng: np.random.Generator) -> Steps:
             )
             sizes = np.zeros(space.size)
             sizes[part] = np.where(loose, space.count, 1).reshape(-1, 2)[part].prod(axis=1) * tunings
-            links = part[sizes[part] <= most_pairs / 20]
+            links = part[sizes[part] <= _LINK_SHARE * most_pairs]
             edges = graph.edges_among(links)
             pairs = sizes[graph.first[edges]] * sizes[graph.second[edges]]
             order = np.argsort(pairs, kind="stable")
@@ -55,7 +61,7 @@ def move_bounds(state: SearchState, rng: np.random.Generator) -> Steps:
                 "moves",
                 ceiling,
                 state.clock,
-                3.0**level,
+                _SECONDS_GROWTH**level,
                 linearization_level=2,
             )
             state.record("moves", part, answer.bound)

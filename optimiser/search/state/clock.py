@@ -10,6 +10,9 @@ import numpy as np
 
 from optimiser.arrays import Ints
 
+# Under a work limit: what one call of the physics counts for, and each pair in it, as measured on one core.
+_CALL_SECONDS, _PAIR_SECONDS = 3e-4, 8e-7
+
 
 class StoppedError(Exception):
     """Unwinds a worker whose stage is over."""
@@ -47,7 +50,7 @@ class Clock:
 
     def pairs_judged(self, count: int) -> None:
         """Book the physics of this many pairs, and stop if the stage is over."""
-        self.charge(3e-4 + 8e-7 * count)
+        self.charge(_CALL_SECONDS + _PAIR_SECONDS * count)
         self.checkpoint()
 
     def checkpoint(self) -> None:

@@ -20,6 +20,8 @@ from optimiser.search.state.rules import Rules
 VIOLATION_STEP = 0.15
 CLASH_WEIGHT = 1.5
 BLOCKED_WEIGHT = 6.0
+# Outweighs all else, so that keeping to a set of channels always counts as progress.
+_SPARE_CHANNEL_WEIGHT = 1e6
 _EDGES_AT_ONCE = 1 << 16
 
 
@@ -169,7 +171,7 @@ class Layout:
                 return float(self.budget_shares[rows].max(initial=0))
 
     def link_infeasibility(self, rules: Rules) -> Floats:
-        """How badly each link breaks the rules that can be laid at one link's door."""
+        """How badly each link breaks the rules that concern it, as against those on totals."""
         size, limit = self.space.size, rules.limit.repeat(2)
         if self.space.cumulative:
             infeasibilities = overload(self.load / limit).reshape(-1, 2).sum(axis=1)
@@ -195,6 +197,5 @@ class Layout:
         totals = excess(self.spread_m.sum(), rules.cap("separation")) + excess(
             self.moves.sum(), rules.cap("moves")
         )
-        # Outweighs all else, so that keeping to a set of channels always counts as progress.
         spare_channels = max(0.0, self.value("channels") - rules.most_channels)
-        return float(self.link_infeasibility(rules).sum() + totals + 1e6 * spare_channels)
+        return float(self.link_infeasibility(rules).sum() + totals + _SPARE_CHANNEL_WEIGHT * spare_channels)

@@ -9,6 +9,9 @@ from optimiser.search.bounds.pair_tables import PairTables, reach_rad
 from optimiser.search.state.clock import Clock
 from optimiser.search.state.rules import Rules
 
+# Offsets on a rail that runs nearly along the links are tabulated as if it were at this sine to them.
+_LEAST_SINE = 0.2
+
 
 class Bundle(PairTables):
     """Links between two lattices, ranked by their offsets in columns and rows."""
@@ -45,7 +48,7 @@ class Bundle(PairTables):
             )
             # On a skewed rail the same angle takes more steps.
             stretch = 1 / max(
-                float(norm(np.cross(lattice.direction, line)) / max(float(norm(line)), 1e-9)), 0.2
+                float(norm(np.cross(lattice.direction, line)) / max(float(norm(line)), 1e-9)), _LEAST_SINE
             )
             measured = Offsets.measure(
                 lattice, space.points, space.points[far], reach_m * stretch, space.error_m, clock, stray_light

@@ -21,11 +21,11 @@ from optimiser.search.cpsat.solver import METRE, hold_caps, whole_length
 
 _Literal = cp_model.LiteralT
 # No sum holds more lengths than this: two positions along one rail and the other rail's spread.
-LENGTH_TERMS = 3
+_LENGTH_TERMS = 3
 # A lattice lets each mount be a little out of line.
 _LATTICE_SLACK_M = 1e-7
 # A floor is good only to the rounding of the model that proved it.
-FLOOR_SLACK_M = 2e-5
+_FLOOR_SLACK_M = 2e-5
 
 
 @dataclass(frozen=True)
@@ -194,7 +194,7 @@ class CorridorModel:
     def _measure_spreads(self, floors_m: Mapping[int, float]) -> None:
         model, spreads = self.model, []
         for lattice, spans in zip(self._bundle.lattices, self._spans, strict=True):
-            lengths = whole_length(lattice.least_m - _LATTICE_SLACK_M, LENGTH_TERMS)
+            lengths = whole_length(lattice.least_m - _LATTICE_SLACK_M, _LENGTH_TERMS)
             by_gap = []
             for gap, each in spans.items():
                 widest = model.new_int_var(-1, lattice.mount.shape[1] - 1, "")
@@ -205,14 +205,14 @@ class CorridorModel:
                 model.new_int_var_from_domain(cp_model.Domain.from_values(np.unique(lengths).tolist()), "")
             )
             model.add_max_equality(spreads[-1], by_gap)
-        longest = int(whole_length(np.inf, LENGTH_TERMS))
+        longest = int(whole_length(np.inf, _LENGTH_TERMS))
         largest = model.new_int_var(0, longest, "")
         model.add_max_equality(largest, spreads)
         self.values["separation"], self.values["max_separation"] = sum(spreads), largest
 
         def floor(links: int, less_m: float = 0.0) -> int:
             # Held to the longest spread, so that it is still true where spreads are cut to that.
-            return int(whole_length(floors_m.get(links, 0) - less_m - FLOOR_SLACK_M, LENGTH_TERMS))
+            return int(whole_length(floors_m.get(links, 0) - less_m - _FLOOR_SLACK_M, _LENGTH_TERMS))
 
         model.add(sum(spreads) >= floor(self._size))
         lattice = self._bundle.lattices[0]

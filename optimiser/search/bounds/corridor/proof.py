@@ -1,4 +1,9 @@
-"""Bounds for links between two rails, from smaller corridors; proofs, where they are a whole part."""
+"""Bounds for links between two rails, from smaller corridors; proofs, where they are a whole part.
+
+It keeps what two links do to each other by their offsets, at the place along the rails where that is least.
+It drops where they stand, obstacles and all other links. So every plan, and every subset of its links, has a
+shape that the model allows. Where a corridor is a whole part, each best shape is then tried at every place.
+"""
 
 import math
 from collections import deque
@@ -14,7 +19,12 @@ from optimiser.search.bounds.proof import WAIT, Proof, Steps
 from optimiser.search.state.search_state import SearchState
 
 # Past about this many links, CP-SAT bounds a corridor but seldom finishes it.
-PROVABLE_LINKS = 9
+_PROVABLE_LINKS = 9
+# A stopped solve starts again from nothing, so the first turn is long where nothing else wants the time:
+# for one bundle of several, for a lone one too large to finish, and for a lone one that can be proven.
+_FIRST_SECONDS_SHARED, _FIRST_SECONDS_LARGE, _FIRST_SECONDS_PROVABLE = 0.3, 1.5, 6.0
+# Each turn is this many times as long as the last, so that little is lost to those that ran out.
+_GROWTH = 3.0
 
 
 def corridor_bounds(state: SearchState, rng: np.random.Generator) -> Steps:
@@ -60,11 +70,12 @@ def _sequences(state: SearchState, links: Ints) -> Generator[bool, None, None]:
             last = cumulative or not state.space.cumulative or size == 2
             settles = whole and last and not slots.one_tuning
             sequences.append(CorridorSequence(state, slots, size, cumulative, floors_m, settles))
-    # A stopped solve starts again from nothing, so a bundle with no rivals for the time gets plenty.
-    first_seconds = 0.3 if len(links) < state.space.size else 6.0 if len(links) <= PROVABLE_LINKS else 1.5
+    first_seconds = _FIRST_SECONDS_PROVABLE if len(links) <= _PROVABLE_LINKS else _FIRST_SECONDS_LARGE
+    if len(links) < state.space.size:
+        first_seconds = _FIRST_SECONDS_SHARED
     for level in count():
         for sequence in sequences:
-            while not sequence.finished and (yield from sequence.advance(first_seconds * 3.0**level)):
+            while not sequence.finished and (yield from sequence.advance(first_seconds * _GROWTH**level)):
                 yield False
         if all(sequence.finished for sequence in sequences):
             return
@@ -75,7 +86,7 @@ def _share(state: SearchState) -> float:
     """Most of a worker, where a proof is within reach."""
     if state.aim in ("penalty", "moves"):
         return 0.0
-    return 0.9 if state.space.size <= PROVABLE_LINKS else 0.4
+    return 0.9 if state.space.size <= _PROVABLE_LINKS else 0.4
 
 
 CORRIDOR = Proof("corridor", corridor_bounds, _share)

@@ -12,7 +12,10 @@ from optimiser.search.cpsat.solver import hold_between, minimise, run
 from optimiser.search.state.rules import tolerance
 from optimiser.search.state.search_state import SearchState
 
+# More shapes than this would take minutes to place, and a model of more links gets nowhere.
 _SHAPES_AT_ONCE, _MOST_SIZE = 200_000, 16
+# A lattice's two spreads may each be two units short, which a tie with the best plan must survive.
+_ROUNDING_UNITS = 4
 
 
 class _Collector(cp_model.CpSolverSolutionCallback):
@@ -28,7 +31,7 @@ class _Collector(cp_model.CpSolverSolutionCallback):
 
 
 class CorridorSequence:
-    """Climbs towards `crowd` links. With `settles` those are a whole part, and shapes become plans."""
+    """Works up to `crowd` links. With `settles` those are a whole part, and shapes become plans."""
 
     def __init__(
         self,
@@ -64,7 +67,9 @@ class CorridorSequence:
             return (yield from self._settle(seconds))
         corridor = self._corridor()
         ceiling = state.best.value("separation", links) if state.best else math.inf
-        answer = minimise(corridor.model, corridor.values, 4, "separation", ceiling, state.clock, seconds)
+        answer = minimise(
+            corridor.model, corridor.values, _ROUNDING_UNITS, "separation", ceiling, state.clock, seconds
+        )
         self._floors_m[self._size] = max(self._floors_m.get(self._size, 0), answer.bound)
         state.record("separation", links, answer.bound)
         self._size += answer.done
@@ -77,7 +82,7 @@ class CorridorSequence:
         ceiling = min(self._achieved, best.value(name, links) if best else math.inf)
         corridor = self._corridor()
         hold_between(corridor.model, corridor.values, name, self._tried, math.inf)
-        answer = minimise(corridor.model, corridor.values, 4, name, ceiling, clock, seconds)
+        answer = minimise(corridor.model, corridor.values, _ROUNDING_UNITS, name, ceiling, clock, seconds)
         state.record(name, links, answer.bound)
         if answer.found:
             self._try(corridor.shape(answer.solver.value), name)

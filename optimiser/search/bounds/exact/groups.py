@@ -18,14 +18,24 @@ from optimiser.search.state.neighbourhoods import around
 from optimiser.search.state.rules import Rules, tolerance
 from optimiser.search.state.search_state import SearchState
 
-# In pairs of candidates. The limit starts low and grows as the search ages.
+# In pairs of candidates: what is built in a blink, and what still fits in memory.
 FIRST_SIZE, MOST_SIZE = 5e4, 4e6
+# A larger model waits until the cheaper proofs have had a good deal longer than it takes to build.
+_WAIT_SECONDS, _SIZE_PER_SECOND = 1.5, 1.5e5
+# A part's first turn, which grows by each round and by the time that the solver takes to load it.
+_FIRST_SECONDS, _GROWTH, _SECONDS_PER_PAIR = 0.3, 3.0, 4e-6
+# Up to this many links the parts are also solved together, as channels and caps tie them to each other.
+_MOST_LINKS_TOGETHER = 200
+# The sizes of the groups around one link. Their turns start short, as most are easy or hopeless.
+_SUBSET_SIZES, _SUBSET_SECONDS = (2, 3, 5, 8, 12, 20, 40), 0.1
+# Links within this share of the worst penalty count as setting it.
+_NEAR_WORST = 0.9
 
 
 def solve_parts(state: SearchState, rng: np.random.Generator) -> Steps:
     """The whole problem if it fits, else each part that does, the small ones first."""
     groups = [links for links in state.parts if (state.space.candidate_counts[links] > 1).any()]
-    if len(state.parts) > 1 and state.space.size <= 200:
+    if len(state.parts) > 1 and state.space.size <= _MOST_LINKS_TOGETHER:
         groups.append(np.arange(state.space.size))
     sized = []
     for links in groups:
@@ -33,17 +43,17 @@ def solve_parts(state: SearchState, rng: np.random.Generator) -> Steps:
             sized.append((whole_size(state.space, state.graph, links), links))
         state.clock.pairs_judged(len(links))
     pending = sorted((entry for entry in sized if entry[0] <= MOST_SIZE), key=lambda entry: entry[0])
-    for level in count():
-        seconds = min(0.3 * 3.0 ** min(level, 20), 1.0 + state.clock.now())
+    seconds = _FIRST_SECONDS
+    while True:
         unsolved = []
         for size, links in pending:
             if not state.is_open(links):
                 continue
             if size > _affordable(state) or not (
-                yield from _solve(state, links, seconds + size * 4e-6, whole=True)
+                yield from _solve(state, links, seconds + size * _SECONDS_PER_PAIR, whole=True)
             ):
                 unsolved.append((size, links))
-        pending = unsolved
+        pending, seconds = unsolved, min(_GROWTH * seconds, 1.0 + state.clock.now())
         if not pending:
             return
         while pending[0][0] > _affordable(state):
@@ -51,29 +61,29 @@ def solve_parts(state: SearchState, rng: np.random.Generator) -> Steps:
 
 
 def _affordable(state: SearchState) -> float:
-    """A large model waits until the cheaper proofs have had a good deal longer than it takes to build."""
-    return FIRST_SIZE + 1.5e5 * max(state.clock.now() - 1.5, 0)
+    return FIRST_SIZE + _SIZE_PER_SECOND * max(state.clock.now() - _WAIT_SECONDS, 0)
 
 
 def solve_subsets(state: SearchState, rng: np.random.Generator) -> Steps:
     """Ever larger groups around whatever breaks the rules, or sets the objective."""
     tried: set[bytes] = set()
+    fruitless = 0
     for attempt in count():
         trouble = _trouble(state)
         seeds = rng.choice(len(trouble), size=1, p=trouble / trouble.sum())
         most_size = min(FIRST_SIZE * (1 + attempt) / 2, MOST_SIZE / 2)
-        fresh = False
-        for size in (2, 3, 5, 8, 12, 20, 40):
+        before = state.aim and state.lower_bounds.bound(state.aim)
+        for size in _SUBSET_SIZES:
             links = np.sort(around(state.layout, seeds, size, trouble > 0, rng)[:size])
             if whole_size(state.space, state.graph, links) > most_size:
                 break
             if links.tobytes() not in tried:
-                fresh = True
-                if not (yield from _solve(state, links, 0.2 + 0.1 * attempt, whole=False)):
+                if not (yield from _solve(state, links, _SUBSET_SECONDS * (2 + attempt), whole=False)):
                     break
                 tried.add(links.tobytes())
-        if not fresh:
-            yield WAIT
+        # Building these models holds Python's lock, so attempts that gain nothing come ever more seldom.
+        fruitless = fruitless + 1 if before == (state.aim and state.lower_bounds.bound(state.aim)) else 0
+        yield WAIT * fruitless
 
 
 def _trouble(state: SearchState) -> Floats:
@@ -82,7 +92,7 @@ def _trouble(state: SearchState) -> Floats:
     if state.infeasibility > 0:
         weights = layout.link_infeasibility(state.rules)
     elif state.objective == "penalty":
-        weights = (layout.budget_shares >= 0.9 * layout.value("penalty")).astype(float)
+        weights = (layout.budget_shares >= _NEAR_WORST * layout.value("penalty")).astype(float)
     elif state.objective == "max_separation":
         widest = np.flatnonzero(layout.spread_m >= layout.value("max_separation"))
         weights = np.bincount(state.space.links_on(widest), minlength=state.space.size).astype(float)

@@ -1,7 +1,4 @@
-"""One site alone: can its terminals stand within a given spread, clear of each other's housings and beams?
-
-The far ends are left free and crosstalk is ignored, so a "no" holds for the whole problem.
-"""
+"""One site alone: can its terminals stand within a given spread, clear of all housings and beams?"""
 
 import hashlib
 from dataclasses import dataclass
@@ -22,6 +19,8 @@ from optimiser.search.bounds.site.places import (
 from optimiser.search.cpsat.solver import run
 from optimiser.search.state.clock import Clock
 
+# Enough for an easy window, even when the site's turn is all but over.
+_LEAST_SECONDS = 0.05
 # A direction that no rail is likely to be square to.
 _SWEEP = np.array([0.83, 0.557, 0.003])
 
@@ -38,12 +37,12 @@ class _TerminalClass:
 
 @dataclass(frozen=True)
 class _Window:
-    """All that matters of a set of places. `seats` and `shaded` have an entry for each class."""
+    """All that matters of a set of places. `allowed` and `blocks` have an entry for each class."""
 
     crowded: Bools
     too_far: Bools
-    seats: Bools
-    shaded: Bools
+    allowed: Bools
+    blocks: Bools
 
 
 class SiteModel:
@@ -85,11 +84,11 @@ class SiteModel:
         for anchor in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes >= self._count)].tolist():
             places = np.flatnonzero(windows[anchor])
             window = self._window(places, within)
-            self._clock.pairs_judged(window.shaded.size // 4)
+            self._clock.pairs_judged(window.blocks.size // 4)
             key = hashlib.sha256(b"".join(part.tobytes() for part in vars(window).values())).digest()
             if key in refuted:
                 continue
-            taken, done = self._seat(window, give_up - self._clock.now())
+            taken, done = self._place(window, give_up - self._clock.now())
             if taken is not None:
                 return spread_m(self._points[places[taken]])
             if not done:
@@ -103,17 +102,17 @@ class SiteModel:
         square = np.ix_(places, places)
         others = ~np.eye(len(places), dtype=bool)
         crowded = (self.distance_m[square] < self._gap_m) & others
-        seats = np.array([np.isin(places, terminal_class.places) for terminal_class in self._classes])
+        allowed = np.array([np.isin(places, terminal_class.places) for terminal_class in self._classes])
         points = self._points[places]
-        shaded = np.array(
+        blocks = np.array(
             [
                 in_beam(self._space, each.terminal, self._least_housing_m, points[:, None], points)
                 for each in self._classes
             ]
         )
-        return _Window(crowded, ~within[square], seats, shaded & others & ~crowded & within[square])
+        return _Window(crowded, ~within[square], allowed, blocks & others & ~crowded & within[square])
 
-    def _seat(self, window: _Window, seconds: float) -> tuple[Bools | None, bool]:
+    def _place(self, window: _Window, seconds: float) -> tuple[Bools | None, bool]:
         """Which places a layout takes, if one is found; and whether the answer is final."""
         crowd = exclusive_sets(window.crowded)
         if len(np.unique(crowd)) < self._count:
@@ -133,16 +132,16 @@ class SiteModel:
 
         for literal, excluded in zip(taken, np.triu(window.crowded | window.too_far), strict=True):
             keep_clear(literal, excluded)
-        seated: list[list[cp_model.IntVar]] = [[] for _ in taken]
-        for terminal_class, allowed, shaded in zip(self._classes, window.seats, window.shaded, strict=True):
-            seats = {place: model.new_bool_var("") for place in np.flatnonzero(allowed).tolist()}
-            model.add(cp_model.LinearExpr.sum(list(seats.values())) == terminal_class.size)
-            for place, seat in seats.items():
-                keep_clear(seat, shaded[place])
-                seated[place].append(seat)
-        for literal, occupants in zip(taken, seated, strict=True):
-            model.add_exactly_one([~literal, *occupants])
-        answer = run(model, self._clock, max(seconds, 0.05), linearization_level=2)
+        occupants: list[list[cp_model.IntVar]] = [[] for _ in taken]
+        for terminal_class, allowed, blocks in zip(self._classes, window.allowed, window.blocks, strict=True):
+            stands = {place: model.new_bool_var("") for place in np.flatnonzero(allowed).tolist()}
+            model.add(cp_model.LinearExpr.sum(list(stands.values())) == terminal_class.size)
+            for place, literal in stands.items():
+                keep_clear(literal, blocks[place])
+                occupants[place].append(literal)
+        for literal, there in zip(taken, occupants, strict=True):
+            model.add_exactly_one([~literal, *there])
+        answer = run(model, self._clock, max(seconds, _LEAST_SECONDS), linearization_level=2)
         return np.array(
             [answer.solver.value(each) > 0 for each in taken]
         ) if answer.found else None, answer.done

@@ -1,4 +1,8 @@
-"""Raises each site's floor by bisection, the sites with the most to gain first."""
+"""Raises each site's floor by bisection, the sites with the most to gain first.
+
+It keeps one site's housings, the beams that they block, and which mounts can serve each link. It drops
+crosstalk, and lets each far end stand wherever suits that terminal, so a "no" holds for the whole problem.
+"""
 
 import heapq
 from dataclasses import dataclass, field
@@ -14,7 +18,15 @@ from optimiser.search.state.search_state import SearchState
 if TYPE_CHECKING:
     from optimiser.search.bounds.site.model import SiteModel
 
+# The table of distances grows as the square of this.
 _MOST_PLACES = 3000
+# A site's first turn, which doubles whenever it runs out. Sites are ranked anew after each batch.
+_FIRST_SECONDS, _BATCH = 0.3, 10
+# While more sites than this break rules, the layout is only unfinished.
+_MOST_IN_TROUBLE = 20
+# Narrow questions are the quick ones, and the answer usually lies near the floor. So the next one is at most
+# this share of the floor, and this much more, above it.
+_STRIDE, _LEAST_STRIDE_M = 0.4, 0.1
 # Distances this close are one spread.
 _SAME_M = 2e-7
 
@@ -24,7 +36,7 @@ class _Site:
     index: int
     # The relaxation has a layout this narrow, so it can prove no more.
     ceiling_m: float = np.inf
-    seconds: float = 0.3
+    seconds: float = _FIRST_SECONDS
     refuted: set[bytes] = field(default_factory=set)
 
 
@@ -42,9 +54,13 @@ def site_bounds(state: SearchState, rng: np.random.Generator) -> Steps:
         if state.best is None:
             infeasibilities = state.layout.link_infeasibility(state.rules)
             urgent = [site for site in sites if infeasibilities[space.site_terminals[site.index] // 2].any()]
-            batch = [site for site in urgent if site.ceiling_m == np.inf] if len(urgent) < 20 else []
+            batch = (
+                [site for site in urgent if site.ceiling_m == np.inf]
+                if len(urgent) < _MOST_IN_TROUBLE
+                else []
+            )
         else:
-            batch = heapq.nlargest(10, sites, key=lambda site: _urgency(state, site))
+            batch = heapq.nlargest(_BATCH, sites, key=lambda site: _urgency(state, site))
         for site in batch:
             yield from _bisect(state, site)
         yield None if batch else WAIT
@@ -92,8 +108,7 @@ def _next_cap_m(state: SearchState, site: _Site, model: "SiteModel") -> float | 
     floor_m = state.lower_bounds.site_floor[site.index]
     spreads_m = np.unique(model.distance_m)
     spreads_m = spreads_m[(spreads_m >= floor_m) & (spreads_m < floor_m + _to_gain_m(state, site) - _SAME_M)]
-    # Narrow questions are the quick ones, and the answer usually lies near the floor.
-    target_m = floor_m + min(_to_gain_m(state, site) / 2, 0.4 * floor_m + 0.1)
+    target_m = floor_m + min(_to_gain_m(state, site) / 2, _STRIDE * floor_m + _LEAST_STRIDE_M)
     return (
         float(spreads_m[max(np.searchsorted(spreads_m, target_m) - 1, 0)]) + _SAME_M / 2
         if len(spreads_m)

@@ -59,9 +59,9 @@ def windows(
     unlisted = (spread_m >= listed_m) & (spread_m < np.append(spread_m[1:], np.inf))
     found = [(spread_m[unlisted], widest[unlisted])]
     if listed_m > floor_m:
-        seats = np.array([np.isin(places, mounts) for mounts in usable])
+        serves = np.array([np.isin(places, mounts) for mounts in usable])
         spans_m = floor_m - _FLOOR_SLACK_M, float(listed_m)
-        found += _listed(distance_m, widths, seats, site_places(space, site)[1], spans_m, clock)
+        found += _listed(distance_m, widths, serves, site_places(space, site)[1], spans_m, clock)
     spread_m, widest = map(np.concatenate, zip(*found, strict=True))
 
     possible = spread_m >= floor_m - _FLOOR_SLACK_M
@@ -76,7 +76,7 @@ def windows(
 def _listed(
     distance_m: Floats,
     widths: NDArray[np.uint16],
-    seats: Bools,
+    serves: Bools,
     gap_m: float,
     spans_m: tuple[float, float],
     clock: Clock,
@@ -92,7 +92,7 @@ def _listed(
         room = np.logical_or.reduceat(inside, np.unique(label[near], return_index=True)[1], axis=1).sum(
             axis=1
         )
-        roomy = ((room >= len(seats)) | (gap_m == 0)) & (inside @ seats[:, near].T).all(axis=1)
+        roomy = ((room >= len(serves)) | (gap_m == 0)) & (inside @ serves[:, near].T).all(axis=1)
         spread_m, inside = spread_m[roomy], inside[roomy]
         together = distance_m[np.ix_(near, near)] <= spread_m[:, None, None] + 1e-9
         together &= inside[:, None] & inside[:, :, None]
