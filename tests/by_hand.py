@@ -97,7 +97,7 @@ def share(data, wanted, interferer):
     weather_db = max(0, link_w["attenuation_db"] * (1 - l_i / l_w))
     if field:
         c = max(c, geometric(math.hypot(d_w, b_w), math.hypot(d_i, b_i), math.hypot(a_w, b_i)))
-        c /= math.exp(-8 * s["pointing_error_mrad"] ** 2 / (d_w**2 + b_w**2)) * accepted(p_w, a_w)
+        c /= math.exp(-8 * s["pointing_error_mrad"] ** 2 / (d_w**2 + b_w**2)) * math.exp(-8 * p_w**2 / a_w**2)
         haze_db = haze_db_per_km(band_w[0], band_i[0]) * l_i / 1000
         weather_db = min(link_w["attenuation_db"], weather_db + haze_db)
     c *= i["power_mw"]["max"] / s["power_mw"]["min"] * (l_w / l_i) ** 2 * 10 ** (weather_db / 10)

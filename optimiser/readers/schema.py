@@ -6,6 +6,7 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from optimiser.limits import MAX_COORDINATE_M
+from optimiser.model.equipment import CentredChannel
 from optimiser.model.fields.values import SPELLINGS
 from optimiser.model.problem import Problem
 from optimiser.readers import forms
@@ -35,7 +36,7 @@ class _FileSchema(GenerateJsonSchema):
 
 def problem_schema() -> Schema:
     """The JSON Schema (2020-12) of a problem file. It cannot hold the rules between parts; `load` does."""
-    models = (Problem, *_FORMS, forms.Grid, RecordsFile)
+    models = (Problem, *_FORMS, forms.Grid, RecordsFile, CentredChannel)
     _, generated = models_json_schema(
         [(model, "validation") for model in models], schema_generator=_FileSchema
     )
@@ -45,6 +46,7 @@ def problem_schema() -> Schema:
     _require_choices(kinds)
     _allow_shipped_terminals(kinds)
     _allow_nulls(kinds)
+    kinds["Channel"] = _any_of(kinds["Channel"], _ref("CentredChannel"))
     for kind, helps in KEY_HELP.items():
         for key, text in helps.items():
             kinds[kind]["properties"][key]["description"] = text
@@ -103,6 +105,9 @@ def _allow_short_forms(kinds: Schema) -> None:
         keys["facing"] = kinds["Mount"]["properties"]["facing"]
     for kind in ("Ring", "Obstacle"):
         kinds[kind]["properties"]["center"] = kinds[kind]["properties"]["centre"]
+    centred = kinds["CentredChannel"]
+    centred["properties"] |= dict.fromkeys(("center_nm", "wavelength_nm"), centred["properties"]["centre_nm"])
+    centred["required"].remove("centre_nm")
     kinds["Ring"]["required"].remove("centre")
     kinds["Site"]["properties"]["mounts"]["minItems"] = 1
 

@@ -43,6 +43,7 @@ def test_shared_problems_fit(errors, shared):
         "equipment: library.yaml",
         "equipment: {file: library.yaml}",
         "channels: cwdm",
+        "channels: {red: {wavelength_nm: 625, width_nm: 100}}",
         "channels: [{grid: dwdm, spacing_ghz: 50}, cwdm, {own: {min_nm: 840, max_nm: 860}}]",
         "buildings: city.kmz",
         "buildings: {file: city.geojson, height: h, height_unit: ft, default_height_m: 9}",
