@@ -10,8 +10,8 @@ from optimiser.arrays import Bools, Floats, norm
 from optimiser.checker.plan_arrays import PlanArrays, place_tolerance_m
 from optimiser.geometry.sightlines import FACING_TOLERANCE_RAD
 from optimiser.model.choices import beam_channels, channel_choices, end_equipment, mount_points
+from optimiser.model.facing import site_sectors
 from optimiser.model.fields.base import ChannelChoice
-from optimiser.model.mounts import site_sectors
 from optimiser.model.problem import Problem
 from optimiser.results.verdict import Violation
 from optimiser.wording import some_of

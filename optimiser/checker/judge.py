@@ -3,19 +3,19 @@
 import dataclasses
 from collections.abc import Iterator
 
-from optimiser.checker.budgets import Tally
 from optimiser.checker.choices import channel_violations, group_violations, position_violations
-from optimiser.checker.clearances import room_violations
-from optimiser.checker.crossings import crossing_violations
-from optimiser.checker.model_warnings import ModelWarnings
-from optimiser.checker.pair_selection import pair_batches
+from optimiser.checker.crosstalk.model_warnings import ModelWarnings
+from optimiser.checker.crosstalk.pair_selection import pair_batches
+from optimiser.checker.crosstalk.tally import Tally
+from optimiser.checker.crosstalk.terms import geometry, work_out
 from optimiser.checker.plan_arrays import Beams, PlanArrays, beams_of, plan_arrays
 from optimiser.checker.power import Power
 from optimiser.checker.resolve import plan_of
 from optimiser.checker.second_opinion import field_warning, under
-from optimiser.checker.sight import sight_violations, sight_warnings
+from optimiser.checker.siting.crossings import crossing_violations
+from optimiser.checker.siting.room import room_violations
+from optimiser.checker.siting.sight import sight_violations, sight_warnings
 from optimiser.checker.sunlight import sun_warnings
-from optimiser.checker.terms import geometry, work_out
 from optimiser.model.definition import Practice
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem

@@ -3,7 +3,7 @@
 import math
 
 from optimiser.checker.plan_arrays import PlanArrays
-from optimiser.checker.sight import obstructions
+from optimiser.checker.siting.sight import obstructions
 from optimiser.model.definition import Practice
 from optimiser.model.problem import Problem
 from optimiser.results.verdict import Verdict

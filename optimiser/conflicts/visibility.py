@@ -18,7 +18,7 @@ from optimiser.geometry.sightlines import (
     under_roof,
 )
 from optimiser.model.choices import mount_points
-from optimiser.model.mounts import site_sectors
+from optimiser.model.facing import site_sectors
 from optimiser.model.problem import Problem
 from optimiser.model.scene import headroom_skyline, sight_margin_m, skyline, terrain
 

@@ -8,8 +8,8 @@ from optimiser.arrays import Floats, Ints
 from optimiser.geometry.mounts import at_heights, distinct, rail_points, ring_points
 from optimiser.model.definition import Link
 from optimiser.model.fields.base import ChannelChoice
+from optimiser.model.parts.sites import Mount
 from optimiser.model.problem import Problem
-from optimiser.model.sites import Mount
 from optimiser.model.validation.references import end_equipment as end_equipment
 from optimiser.physics.optics import Optics
 from optimiser.physics.weather import haze_db_per_m

@@ -10,14 +10,14 @@ from pydantic import (
 )
 
 from optimiser import limits
-from optimiser.model.equipment import Channel, Equipment, Loss
 from optimiser.model.fields.base import ChannelChoice, Frozen, FrozenDict, Name, Named, Outline, Position
 from optimiser.model.fields.faults import refusal
 from optimiser.model.fields.values import Range, at_least, at_most, listed, one_of, read_title, read_version
-from optimiser.model.places import Building, Origin
-from optimiser.model.sites import Site
-from optimiser.model.terrain import TerrainLayers
-from optimiser.model.weather import Weather
+from optimiser.model.parts.equipment import Channel, Equipment, Loss
+from optimiser.model.parts.places import Building, Origin
+from optimiser.model.parts.sites import Site
+from optimiser.model.parts.terrain import TerrainLayers
+from optimiser.model.parts.weather import Weather
 
 ObjectiveName = Literal["separation", "max_separation", "channels", "moves", "penalty"]
 Aggregation = Literal["cumulative", "pairwise"]

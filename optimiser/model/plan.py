@@ -8,7 +8,7 @@ import numpy as np
 from optimiser.geometry.globe import to_lat_lon, to_local
 from optimiser.model.definition import ObjectiveName
 from optimiser.model.fields.base import ChannelChoice, Position
-from optimiser.model.places import Origin
+from optimiser.model.parts.places import Origin
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 

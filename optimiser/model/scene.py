@@ -14,7 +14,7 @@ from optimiser.geometry.globe import geodesics, to_lat_lon
 from optimiser.geometry.mounts import at_heights
 from optimiser.geometry.terrain import Terrain
 from optimiser.model.definition import ProblemDefinition
-from optimiser.model.places import Building, Roof
+from optimiser.model.parts.places import Building, Roof
 
 if TYPE_CHECKING:
     from optimiser.geometry.footprints import Geometries, Geometry

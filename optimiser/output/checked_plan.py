@@ -9,7 +9,7 @@ import numpy as np
 
 from optimiser.arrays import Floats, groups
 from optimiser.checker.judge import check, plan_of
-from optimiser.checker.sight_profile import PathProfile, path_profiles
+from optimiser.checker.siting.sight_profile import PathProfile, path_profiles
 from optimiser.checker.sunlight import sun
 from optimiser.errors import Fault, InputError
 from optimiser.model.choices import beam_channels, end_equipment

@@ -12,9 +12,9 @@ import numpy as np
 from optimiser.arrays import Floats, norm
 from optimiser.geometry.room import SAME_PLACE_M
 from optimiser.model.choices import mount_points
+from optimiser.model.parts.sites import Mount
 from optimiser.model.problem import Problem
 from optimiser.model.scene import roof_levels
-from optimiser.model.sites import Mount
 
 # A map's vertex this close to a straight wall is no corner that anyone could find.
 _STRAIGHT_M = 0.02

@@ -11,9 +11,9 @@ from typing import Any, Literal
 import numpy as np
 
 from optimiser.arrays import Floats
+from optimiser.checker.crosstalk.terms import geometry, work_out
 from optimiser.checker.judge import judge, plan_of
 from optimiser.checker.plan_arrays import beams_of, plan_arrays
-from optimiser.checker.terms import geometry, work_out
 from optimiser.geometry.room import room_needed_m
 from optimiser.model.fields.base import ChannelChoice
 from optimiser.model.problem import Problem

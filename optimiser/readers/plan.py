@@ -14,7 +14,7 @@ from optimiser.model.fields.base import ChannelChoice, Frozen, Name, Position
 from optimiser.model.fields.faults import KeyFault, unknown
 from optimiser.model.fields.messages import key_faults_of
 from optimiser.model.fields.values import at_most
-from optimiser.model.places import Origin
+from optimiser.model.parts.places import Origin
 from optimiser.model.plan import Objective, Placement, Plan, Status, about_origin
 from optimiser.model.problem import Problem, require_problem
 from optimiser.readers.document import Document

@@ -6,8 +6,8 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from optimiser.limits import MAX_COORDINATE_M
-from optimiser.model.equipment import CentredChannel
 from optimiser.model.fields.values import SPELLINGS
+from optimiser.model.parts.equipment import CentredChannel
 from optimiser.model.problem import Problem
 from optimiser.readers import forms
 from optimiser.readers.key_help import KEY_HELP

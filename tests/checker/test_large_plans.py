@@ -2,12 +2,12 @@
 
 import pytest
 
-from optimiser.checker import clearances as space
-from optimiser.checker import pair_selection as screening
+from optimiser.checker.crosstalk import pair_selection as screening
+from optimiser.checker.crosstalk.terms import geometry, work_out
 from optimiser.checker.judge import check
 from optimiser.checker.plan_arrays import beams_of, plan_arrays
 from optimiser.checker.resolve import plan_of
-from optimiser.checker.terms import geometry, work_out
+from optimiser.checker.siting import room as space
 from optimiser.readers.problem import load
 from tests.builders import parallel, pinned_link
 from tests.checker.layouts import random_layout, with_positions

@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from optimiser import check, load
-from optimiser.checker.sight import obstructions
+from optimiser.checker.siting.sight import obstructions
 from optimiser.model.plan import Placement, Plan
 from tests.builders import pinned_link, problem_data
 from tests.geometry.test_sightlines import star

@@ -6,7 +6,7 @@ import pytest
 import optimiser
 from optimiser.conflicts.candidates import CandidateSpace
 from optimiser.model.choices import channel_choices
-from optimiser.model.equipment import Equipment
+from optimiser.model.parts.equipment import Equipment
 from tests.builders import STANDARD, corridor, parallel
 
 

@@ -4,8 +4,8 @@ import pytest
 
 from optimiser import InputError, load
 from optimiser.model.definition import Link, ProblemDefinition
-from optimiser.model.equipment import Equipment
-from optimiser.model.sites import Mount, Rail
+from optimiser.model.parts.equipment import Equipment
+from optimiser.model.parts.sites import Mount, Rail
 from tests.builders import corridor
 
 PARTS = {

@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 import optimiser
-from optimiser.model.terrain import TerrainLayer
+from optimiser.model.parts.terrain import TerrainLayer
 from tests.builders import corridor, parallel, pinned_link, problem_data
 from tests.geometry.test_terrain import grid
 from tests.queries.planner import apply

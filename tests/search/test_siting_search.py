@@ -12,11 +12,11 @@ import pytest
 import optimiser
 from optimiser.checker.choices import faces
 from optimiser.checker.judge import judge
-from optimiser.checker.sight import obstructions
+from optimiser.checker.siting.sight import obstructions
 from optimiser.conflicts.candidates import CandidateSpace
 from optimiser.model.choices import site_points
+from optimiser.model.parts.terrain import TerrainLayer
 from optimiser.model.plan import Placement, Plan
-from optimiser.model.terrain import TerrainLayer
 from optimiser.results.outcome import Settings
 from optimiser.search.engine import search
 from tests.builders import corridor, problem_data

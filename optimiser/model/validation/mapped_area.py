@@ -11,7 +11,7 @@ from typing import Any
 from optimiser.model.definition import ProblemDefinition
 from optimiser.model.fields.base import Outline
 from optimiser.model.fields.faults import KeyFault
-from optimiser.model.sites import Site
+from optimiser.model.parts.sites import Site
 
 Corners = Sequence[Sequence[float]]
 

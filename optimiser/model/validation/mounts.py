@@ -8,7 +8,7 @@ from optimiser.limits import MAX_MOUNTS, MAX_SITE_MOUNTS
 from optimiser.model.definition import ProblemDefinition
 from optimiser.model.fields.base import Position
 from optimiser.model.fields.faults import KeyFault, KeyPath, unknown
-from optimiser.model.sites import Mount, Site
+from optimiser.model.parts.sites import Mount, Site
 
 _FEWER = "Use a longer step_m, or fewer heights."
 

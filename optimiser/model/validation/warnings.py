@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 
 from optimiser.model.definition import Link, ProblemDefinition
-from optimiser.model.equipment import Equipment
 from optimiser.model.fields.base import Position
 from optimiser.model.fields.faults import KeyFault, KeyPath
-from optimiser.model.sites import Site
+from optimiser.model.parts.equipment import Equipment
+from optimiser.model.parts.sites import Site
 
 _MILLIRADIANS = "If this is in radians, multiply it by 1000."
 _DEGREES = "If these are degrees, write each position as {lat: ..., lon: ..., alt_m: ...}."

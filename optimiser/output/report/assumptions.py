@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import PurePath
 
 from optimiser.geometry.sightlines import HEADROOM_FROM_M
-from optimiser.model.mounts import facing
+from optimiser.model.facing import facing
 from optimiser.model.problem import Problem
 from optimiser.wording import counted, some_of
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from optimiser.model.choices import end_equipment
-from optimiser.model.equipment import Equipment
+from optimiser.model.parts.equipment import Equipment
 from optimiser.model.problem import Problem
 from optimiser.physics.optics import FIELD_STRAY_LIGHT_DB
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from optimiser.checker.judge import judge
 from optimiser.geometry.room import spread_m
 from optimiser.model.choices import beam_channels, budget_db, channel_choices, end_equipment, site_points
-from optimiser.model.mounts import site_sectors
+from optimiser.model.facing import site_sectors
 from optimiser.model.problem import Problem
 from optimiser.queries.explanation.ends import ends_of, is_placed, shared_sites
 from optimiser.queries.explanation.sight_causes import lost_sight, sight_cause

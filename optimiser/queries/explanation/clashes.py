@@ -7,9 +7,9 @@ from itertools import chain
 from typing import Any, Literal
 
 from optimiser.errors import InputError
+from optimiser.model.parts.sites import Mount
 from optimiser.model.problem import Problem
 from optimiser.model.scene import roof_points
-from optimiser.model.sites import Mount
 from optimiser.queries.explanation.causes import cause_and_message
 from optimiser.queries.explanation.ends import sites_of
 from optimiser.queries.explanation.relaxations.kinds import RELAXATIONS, RelaxationKind, unpinned

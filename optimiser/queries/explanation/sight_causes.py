@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from optimiser.arrays import Floats
-from optimiser.checker.sight import Obstruction, obstructions
+from optimiser.checker.siting.sight import Obstruction, obstructions
 from optimiser.model.problem import Problem
 from optimiser.model.scene import sight_margin_m
 from optimiser.queries.explanation.ends import ends_of, is_placed, places

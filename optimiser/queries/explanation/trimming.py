@@ -10,9 +10,9 @@ from optimiser.arrays import Bools, Floats, norm
 from optimiser.checker.judge import judge
 from optimiser.geometry.room import SAME_PLACE_M
 from optimiser.model.choices import beam_channels, budget_db, end_equipment, mount_points
+from optimiser.model.parts.sites import Mount
 from optimiser.model.plan import Plan
 from optimiser.model.problem import Problem
-from optimiser.model.sites import Mount
 from optimiser.queries.explanation.edits.sentences import as_written
 from optimiser.queries.explanation.relaxations.mounts import length_m, shape_of, with_length
 from optimiser.queries.support.trials import Trials, part_of

@@ -8,10 +8,10 @@ import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints, norm
 from optimiser.checker.choices import faces
+from optimiser.checker.crosstalk.terms import geometry, work_out
 from optimiser.checker.judge import judge
 from optimiser.checker.plan_arrays import Beams, PlanArrays
-from optimiser.checker.sight import obstructions
-from optimiser.checker.terms import geometry, work_out
+from optimiser.checker.siting.sight import obstructions
 from optimiser.geometry.crossing import lines_cross
 from optimiser.geometry.room import ROOM_TOLERANCE_M, SAME_PLACE_M, distance_to_segment_m, room_needed_m
 from optimiser.model.choices import uncrossed_groups, weather_loss, with_links

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from optimiser.model.choices import end_equipment
-from optimiser.model.equipment import Equipment
+from optimiser.model.parts.equipment import Equipment
 from optimiser.model.problem import Problem
 from optimiser.results.verdict import Violation
 

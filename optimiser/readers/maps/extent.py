@@ -11,7 +11,7 @@ import shapely
 from pydantic import ValidationError
 
 from optimiser.geometry.footprints import Geometry
-from optimiser.model.sites import Site
+from optimiser.model.parts.sites import Site
 from optimiser.model.validation.mapped_area import GROWTH, Corners, corridor, site_corners
 from optimiser.readers.document import Document
 from optimiser.readers.maps.positions import Pending, building_fields

@@ -9,7 +9,7 @@ import shapely
 from pydantic import ValidationError
 
 from optimiser.geometry.footprints import footprint
-from optimiser.model.places import Building
+from optimiser.model.parts.places import Building
 from optimiser.readers.document import Document
 from optimiser.readers.geo.ground import GroundLevels
 from optimiser.readers.maps.positions import Pending

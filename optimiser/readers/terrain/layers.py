@@ -6,7 +6,7 @@ from typing import Any
 from optimiser.errors import InputError
 from optimiser.geometry.terrain import HeightGrid
 from optimiser.limits import MAX_TERRAIN_CELLS, MAX_TERRAIN_FILES
-from optimiser.model.terrain import TerrainLayer
+from optimiser.model.parts.terrain import TerrainLayer
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.references import find_file, read_form
 from optimiser.readers.terrain.rasters import Raster

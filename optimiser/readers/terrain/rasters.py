@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from optimiser.arrays import Floats
 from optimiser.errors import InputError
 from optimiser.geometry.terrain import HeightGrid, Projection
-from optimiser.model.terrain import TerrainLayer
+from optimiser.model.parts.terrain import TerrainLayer
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.geo.crs import CoordinateSystem, is_local
 from optimiser.readers.geo.heights import LOWEST_LAND_M, is_feet, metres_per, unknown_unit

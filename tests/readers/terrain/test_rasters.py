@@ -10,8 +10,8 @@ import rasterio
 from rasterio.transform import Affine
 
 from optimiser import InputError, check, load, solve
-from optimiser.checker.sight import obstructions
-from optimiser.checker.sight_profile import path_profiles
+from optimiser.checker.siting.sight import obstructions
+from optimiser.checker.siting.sight_profile import path_profiles
 from optimiser.conflicts.candidates import CandidateSpace
 from optimiser.readers.terrain import layers
 from tests.builders import corridor, pinned_link, problem_data

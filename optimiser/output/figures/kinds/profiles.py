@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from optimiser.arrays import Floats
-from optimiser.checker.sight_profile import BuildingSpan, Clearance, PathProfile
+from optimiser.checker.siting.sight_profile import BuildingSpan, Clearance, PathProfile
 from optimiser.geometry.room import SAME_PLACE_M
 from optimiser.geometry.sightlines import HEADROOM_FROM_M
 from optimiser.geometry.terrain import Steps

@@ -6,8 +6,8 @@ from typing import Any
 
 from optimiser.geometry.mounts import rail_count
 from optimiser.model.fields.base import Position
+from optimiser.model.parts.sites import Mount, Rail
 from optimiser.model.problem import Problem
-from optimiser.model.sites import Mount, Rail
 from optimiser.queries.explanation.edits.notation import Notation, yaml_text
 from optimiser.queries.explanation.relaxations.mounts import is_mast, length_m, shape_of, with_length
 from optimiser.results.explanation import RemedyKind

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterator, Mapping
 from itertools import count, islice, pairwise
 
-from optimiser.model.equipment import Channel
 from optimiser.model.fields.base import ChannelChoice
+from optimiser.model.parts.equipment import Channel
 from optimiser.model.problem import Problem
 
 # The grid of G.694.2, which new channels follow unless the problem's own lie closer.

@@ -12,9 +12,9 @@ from optimiser.geometry.mounts import ring_count
 from optimiser.geometry.room import room_needed_m
 from optimiser.model.choices import end_equipment, site_points
 from optimiser.model.definition import Link
-from optimiser.model.places import Roof
+from optimiser.model.parts.places import Roof
+from optimiser.model.parts.sites import Mount, Rail, Ring
 from optimiser.model.problem import Problem
-from optimiser.model.sites import Mount, Rail, Ring
 from optimiser.queries.explanation.ends import ends_of
 from optimiser.queries.explanation.relaxations.relaxation import (
     MOST_SINGLES,

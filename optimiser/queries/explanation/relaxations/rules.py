@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 
 from optimiser.model.choices import end_equipment
-from optimiser.model.mounts import facing
+from optimiser.model.facing import facing
 from optimiser.model.problem import Problem
 from optimiser.queries.explanation.relaxations.mounts import free_sites
 from optimiser.queries.explanation.relaxations.relaxation import MOST_SINGLES, Relaxation, newest_first, once

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from optimiser.model.link_budgets import LinkBudgets
+from optimiser.model.parts.weather import Weather
 from optimiser.model.problem import Problem
-from optimiser.model.weather import Weather
 from optimiser.queries.explanation.power import power_clash
 from optimiser.queries.explanation.relaxations.relaxation import Relaxation, newest_first, with_link_changes
 from optimiser.queries.support.trials import part_of

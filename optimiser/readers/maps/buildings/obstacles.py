@@ -8,7 +8,7 @@ from typing import Any
 
 from optimiser.errors import Fault, InputError
 from optimiser.model.fields.faults import key_text, suggestion
-from optimiser.model.places import Building
+from optimiser.model.parts.places import Building
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.forms import Obstacle
 from optimiser.readers.geo.ground import GroundLevels, ground_under

@@ -11,7 +11,7 @@ from optimiser.errors import Fault, InputError
 from optimiser.geometry.footprints import polygons
 from optimiser.geometry.globe import LatLon
 from optimiser.limits import MAX_COORDINATE_M, MAX_NAME_LENGTH
-from optimiser.model.places import Building
+from optimiser.model.parts.places import Building
 from optimiser.readers.document import Document, Place
 from optimiser.readers.geo.ground import GroundLevels, ground_under
 from optimiser.readers.geo.heights import is_feet, metres_per, unknown_unit

@@ -10,7 +10,7 @@ from optimiser.model.fields.base import Frozen, Heights, Position, Positive
 from optimiser.model.fields.faults import KeyFault, KeyFaultError, refusal, shown, suggestion
 from optimiser.model.fields.messages import key_faults_of
 from optimiser.model.fields.values import Range, at_least
-from optimiser.model.places import Roof
+from optimiser.model.parts.places import Roof
 
 
 class Rail(Frozen):

@@ -7,11 +7,11 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import AliasChoices, BeforeValidator, Field, ValidationError, model_validator
 
 from optimiser.limits import MAX_CURVE_POINTS
-from optimiser.model.datasheet import DatasheetFigures
 from optimiser.model.fields.base import ChannelChoice, Frozen
 from optimiser.model.fields.faults import KeyFault, KeyFaultError, refusal
 from optimiser.model.fields.messages import key_faults_of
 from optimiser.model.fields.values import Range, at_least, at_most, listed, one_of, row
+from optimiser.model.parts.datasheet import DatasheetFigures
 from optimiser.physics.optics import FIELD_STRAY_LIGHT_DB, Optics
 from optimiser.physics.patterns import TO_1_OVER_E2, Curve
 from optimiser.physics.spectrum import Band

@@ -7,10 +7,10 @@ from typing import Annotated
 from pydantic import Field, PrivateAttr
 
 from optimiser.limits import MAX_RECORDS
-from optimiser.model.equipment import Channel, Loss
 from optimiser.model.fields.base import Frozen
 from optimiser.model.fields.faults import KeyFault
 from optimiser.model.fields.values import Range, at_least, at_most, row
+from optimiser.model.parts.equipment import Channel, Loss
 from optimiser.physics.availability import LossDistribution
 from optimiser.physics.weather import fog_db_per_km
 

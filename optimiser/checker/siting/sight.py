@@ -8,7 +8,7 @@ import numpy as np
 
 from optimiser.arrays import Floats, norm
 from optimiser.checker.plan_arrays import PlanArrays
-from optimiser.checker.sight_profile import Cause, headroom_clearances, terrain_clearances
+from optimiser.checker.siting.sight_profile import Cause, headroom_clearances, terrain_clearances
 from optimiser.geometry.sightlines import HEADROOM_FROM_M, TOUCH_M, headroom_stretches
 from optimiser.model.problem import Problem
 from optimiser.model.scene import headroom_skyline, sight_margin_m, skyline, terrain

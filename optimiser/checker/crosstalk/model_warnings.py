@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from optimiser.arrays import Bools, Floats, Ints
-from optimiser.checker.pair_selection import is_screened, levelled_batches
+from optimiser.checker.crosstalk.pair_selection import is_screened, levelled_batches
+from optimiser.checker.crosstalk.terms import Terms, geometry, some_rows, work_out
 from optimiser.checker.plan_arrays import Beams, PlanArrays
-from optimiser.checker.terms import Terms, geometry, some_rows, work_out
 from optimiser.model.link_budgets import LinkBudgets
 from optimiser.model.problem import Problem
 from optimiser.physics.crosstalk import RIGHT_ANGLE_RAD

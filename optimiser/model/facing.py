@@ -8,9 +8,9 @@ from optimiser.arrays import Floats
 from optimiser.geometry.globe import true_north
 from optimiser.geometry.mounts import ring_bearings
 from optimiser.model.choices import mount_points
+from optimiser.model.parts.sites import FacingWord, Mount, Sector
 from optimiser.model.problem import Problem
 from optimiser.model.scene import roof_outward
-from optimiser.model.sites import FacingWord, Mount, Sector
 
 
 def facing(problem: Problem, mount: Mount) -> FacingWord | Sector:

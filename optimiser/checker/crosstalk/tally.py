@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 
 from optimiser.arrays import Floats, Ints, norm
+from optimiser.checker.crosstalk.terms import Terms
 from optimiser.checker.plan_arrays import DIRECTIONS, Beams, PlanArrays
-from optimiser.checker.terms import Terms
 from optimiser.physics.penalty import allowed_crosstalk, penalty_db
 from optimiser.results.verdict import Interferer, Receiver, Violation
 from optimiser.wording import some_of, thousandths_up

@@ -1,0 +1,1 @@
+"""Each receiver's crosstalk penalty, and what the verdict on it assumes."""

@@ -1,0 +1,1 @@
+"""Whether terminals and beams have room and a line of sight."""
