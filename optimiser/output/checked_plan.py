@@ -123,14 +123,14 @@ class CheckedPlan:
         return LinkBudgets(self.problem)
 
     @cached_property
-    def faults(self) -> dict[str, list[str]]:
+    def violation_messages(self) -> dict[str, list[str]]:
         """What is wrong with each link that breaks a rule."""
-        faults = defaultdict(list)
+        messages = defaultdict(list)
         for violation in self.verdict.violations:
             # A budget is broken by the receiver's link. The others named are its interferers.
             for link in violation.links[: 1 if violation.kind == "budget" else None]:
-                faults[link].append(violation.message)
-        return dict(faults)
+                messages[link].append(violation.message)
+        return dict(messages)
 
     @property
     def title(self) -> str:

@@ -100,7 +100,7 @@ def schedule(checked: CheckedPlan) -> list[Entry]:
                 lat=_rounded(place[0], 8),
                 lon=_rounded(place[1], 8),
                 azimuth_from="true north" if problem.origin else "grid north",
-                faults=" ".join(checked.faults.get(terminal.link.name, [])[:_MOST_FAULTS]),
+                faults=" ".join(checked.violation_messages.get(terminal.link.name, [])[:_MOST_FAULTS]),
                 edge=str(edge) if edge else None,
                 corner=str(edge.start) if edge else None,
                 inset_m=_rounded(mounting.inset_m, 3),
@@ -129,7 +129,7 @@ def status(checked: CheckedPlan, link: str) -> str:
     """No row of a failing plan may read as safe, because rows get copied out on their own."""
     if checked.verdict.ok:
         return "ok"
-    return "UNSAFE: this link fails" if link in checked.faults else "UNSAFE: another link fails"
+    return "UNSAFE: this link fails" if link in checked.violation_messages else "UNSAFE: another link fails"
 
 
 def _sun(checked: CheckedPlan, terminal: Terminal) -> str | None:

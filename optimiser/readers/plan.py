@@ -29,7 +29,7 @@ _NO_PLAN = {
 }
 
 
-class _Entry(Frozen):
+class _WrittenLink(Frozen):
     model_config = ConfigDict(extra="ignore")
 
     name: Name
@@ -38,10 +38,10 @@ class _Entry(Frozen):
     channel: ChannelChoice
 
 
-class _Entries(Frozen):
+class _WrittenLinks(Frozen):
     model_config = ConfigDict(extra="ignore")
 
-    links: Annotated[tuple[_Entry, ...], at_most(MAX_LINKS, "links")]
+    links: Annotated[tuple[_WrittenLink, ...], at_most(MAX_LINKS, "links")]
 
 
 def load_plan(source: Source, problem: Problem | None = None) -> Plan:
@@ -73,23 +73,23 @@ def load_plan(source: Source, problem: Problem | None = None) -> Plan:
     return about_origin(plan, problem.origin if problem else None)
 
 
-def _entries(document: Document) -> tuple[dict[int, _Entry], list[KeyFault]]:
+def _entries(document: Document) -> tuple[dict[int, _WrittenLink], list[KeyFault]]:
     """The valid entries by their index, and the faults in the others."""
     try:
-        return dict(enumerate(_Entries.model_validate(document.data).links)), []
+        return dict(enumerate(_WrittenLinks.model_validate(document.data).links)), []
     except ValidationError as error:
-        key_faults = key_faults_of(error, _Entries)
+        key_faults = key_faults_of(error, _WrittenLinks)
     if "equipment" in document.data:
         cure = "Give the file that solve wrote with -o."
         raise InputError(document.locate((), "this is a problem, not a plan", cure))
     spoilt = {key_fault.path[:2] for key_fault in key_faults}
     links = enumerate(document.data["links"] if ("links",) not in spoilt else ())
     return {
-        index: _Entry.model_validate(link) for index, link in links if ("links", index) not in spoilt
+        index: _WrittenLink.model_validate(link) for index, link in links if ("links", index) not in spoilt
     }, key_faults
 
 
-def _misfits(entries: dict[int, _Entry], problem: Problem | None, *, whole: bool) -> Iterator[KeyFault]:
+def _misfits(entries: dict[int, _WrittenLink], problem: Problem | None, *, whole: bool) -> Iterator[KeyFault]:
     links = {link.name: link for link in problem.links} if problem else {}
     first: dict[str, int] = {}
     for index, entry in entries.items():

@@ -2,12 +2,12 @@
 
 import pytest
 
-from optimiser.checker.crosstalk import pair_selection as screening
+from optimiser.checker.crosstalk import pair_selection
 from optimiser.checker.crosstalk.terms import geometry, work_out
 from optimiser.checker.judge import check
 from optimiser.checker.plan_arrays import beams_of, plan_arrays
 from optimiser.checker.resolve import plan_of
-from optimiser.checker.siting import room as space
+from optimiser.checker.siting import room
 from optimiser.readers.problem import load
 from tests.builders import parallel, pinned_link
 from tests.checker.layouts import random_layout, with_positions
@@ -40,16 +40,16 @@ def town(seed, variant):
 
 
 def force_shortcuts(monkeypatch):
-    monkeypatch.setattr(screening, "MOST_BEAMS_UNSCREENED", 0)
-    monkeypatch.setattr(screening, "_BLOCK", 4)
-    monkeypatch.setattr(screening, "_BATCH", 50)
-    monkeypatch.setattr(space, "MOST_LINKS_UNINDEXED", 0)
+    monkeypatch.setattr(pair_selection, "MOST_BEAMS_UNSCREENED", 0)
+    monkeypatch.setattr(pair_selection, "_BLOCK", 4)
+    monkeypatch.setattr(pair_selection, "_BATCH", 50)
+    monkeypatch.setattr(room, "MOST_LINKS_UNINDEXED", 0)
 
 
 def shares(problem):
     beams = beams_of(plan_arrays(problem, plan_of(problem)))
     found = {}
-    for wanted, interferer in screening.pair_batches(beams):
+    for wanted, interferer in pair_selection.pair_batches(beams):
         terms = work_out(beams, wanted, interferer, geometry(beams, wanted, interferer))
         found.update(zip(zip(wanted.tolist(), interferer.tolist(), strict=True), terms.share, strict=True))
     return found

@@ -18,7 +18,7 @@ Give one figure for the weather, or the PROBLEM's is taken. An availability need
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Link:
+class _RangeFlags:
     """The options that are arguments of `link_range`."""
 
     equipment: Annotated[str | None, option("NAME", "A kind in PROBLEM, or a shipped terminal.")] = None
@@ -43,7 +43,7 @@ class _Link:
 
 def register(app: typer.Typer) -> None:
     """Add the command."""
-    app.command("range", epilog=_EXAMPLES)(with_options(_range, _Link))
+    app.command("range", epilog=_EXAMPLES)(with_options(_range, _RangeFlags))
 
 
 def _range(problem_file: OptionalProblem = None, as_json: JsonOption = False, **flags: Any) -> None:

@@ -37,7 +37,7 @@ Examples:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Row:
+class _RowFlags:
     """The options that are arguments of `separation`."""
 
     length_m: Annotated[float | None, option("L", "The links' length.")] = None
@@ -77,8 +77,8 @@ _Output = Annotated[Path | None, option("FILE", "Also write a .csv, .png, .svg o
 
 def register(app: typer.Typer) -> None:
     """Add the commands."""
-    app.command("separation", epilog=_SEPARATION_EXAMPLES)(with_options(_separation, _Row))
-    app.command("sweep", epilog=_SWEEP_EXAMPLES)(with_options(_sweep, _Row))
+    app.command("separation", epilog=_SEPARATION_EXAMPLES)(with_options(_separation, _RowFlags))
+    app.command("sweep", epilog=_SWEEP_EXAMPLES)(with_options(_sweep, _RowFlags))
 
 
 def _separation(problem_file: OptionalProblem = None, as_json: JsonOption = False, **flags: Any) -> None:

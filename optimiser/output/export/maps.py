@@ -8,7 +8,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from optimiser.output.checked_plan import CheckedPlan
-from optimiser.output.figures import colours as palette
+from optimiser.output.figures import colours
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.formatting import BUDGET_COLUMNS, CLOSES, printable
 from optimiser.output.schedule import Entry, heading, schedule
@@ -19,19 +19,19 @@ _TALLEST_MAST_M = 10.0
 
 
 @dataclass(frozen=True)
-class _Feature:
+class _MapItem:
     """A terminal, with one [lon, lat, altitude], or a link, with two."""
 
     places: list[list[Any]]
     properties: dict[str, Any]
 
 
-def _features(checked: CheckedPlan) -> Iterator[_Feature]:
+def _features(checked: CheckedPlan) -> Iterator[_MapItem]:
     entries = {(entry.link, entry.end): entry for entry in schedule(checked)}
     for link in checked.links:
         near, far = entries[link, "from"], entries[link, "to"]
         margins: list[Any] = [entry.margin_db for entry in (near, far) if entry.receive_channel]
-        yield _Feature(
+        yield _MapItem(
             [_place(near), _place(far)],
             {
                 "kind": "link",
@@ -46,7 +46,7 @@ def _features(checked: CheckedPlan) -> Iterator[_Feature]:
             },
         )
     for entry in entries.values():
-        yield _Feature([_place(entry)], {"kind": "terminal", **vars(entry)})
+        yield _MapItem([_place(entry)], {"kind": "terminal", **vars(entry)})
 
 
 def _weaker(*ends: Entry) -> Entry:
@@ -85,18 +85,18 @@ def as_kml(checked: CheckedPlan) -> bytes:
     datum = "the ground" if from_ground else "sea level"
     _add(document, "description", f"Verdict: {checked.verdict_words}. Heights are above {datum}.")
     canvas = Canvas(checked)
-    colours = {
-        link: palette.FAILING if link in checked.faults else canvas.style(link).colour
+    link_colours = {
+        link: colours.FAILING if link in checked.violation_messages else canvas.style(link).colour
         for link in checked.links
     }
-    for colour in sorted(set(colours.values())):
+    for colour in sorted(set(link_colours.values())):
         _add_style(document, colour)
     folders = {kind: _add(document, "Folder") for kind in ("link", "terminal")}
     for kind, folder in folders.items():
         _add(folder, "name", f"{kind.title()}s")
     for feature in _features(checked):
         placemark = _add(folders[feature.properties["kind"]], "Placemark")
-        _describe(placemark, feature.properties, colours[feature.properties["link"]])
+        _describe(placemark, feature.properties, link_colours[feature.properties["link"]])
         geometry = _add(placemark, "LineString" if len(feature.places) > 1 else "Point")
         _add(geometry, "altitudeMode", "relativeToGround" if from_ground else "absolute")
         _add(geometry, "coordinates", " ".join("{:.8f},{:.8f},{:.3f}".format(*at) for at in feature.places))

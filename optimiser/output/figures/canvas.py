@@ -6,7 +6,7 @@ import numpy as np
 
 from optimiser.arrays import Floats
 from optimiser.output.checked_plan import CheckedPlan, positions
-from optimiser.output.figures import colours as palette
+from optimiser.output.figures import colours
 from optimiser.output.figures.shapes import Drawing, Mark, Style
 
 
@@ -19,13 +19,15 @@ class Canvas:
         self._tunings = {link: checked.tuning(link) for link in checked.links}
         order = list(checked.problem.channels).index
         in_use = sorted(set(self._tunings.values()), key=lambda tuning: [*map(order, tuning)])
-        self._styles = {tuning: palette.channel_style(index) for index, tuning in enumerate(in_use)}
+        self._styles = {tuning: colours.channel_style(index) for index, tuning in enumerate(in_use)}
 
     @property
     def legend(self) -> dict[str, Style]:
         """The look of each channel, or pair of channels, in use."""
         legend = {" / ".join(tuning): style for tuning, style in self._styles.items()}
-        return {**legend, "breaks a rule": palette.FAULT_MARK} if self.checked.faults else legend
+        return (
+            {**legend, "breaks a rule": colours.VIOLATION_MARK} if self.checked.violation_messages else legend
+        )
 
     def style(self, link: str) -> Style:
         """The look of the link's channel."""
@@ -37,7 +39,7 @@ class Canvas:
 
     def dots(self, link: str, points: Floats) -> list[Mark]:
         """A link's terminals, crossed out if it breaks a rule."""
-        styles = [palette.FAULT_MARK] if link in self.checked.faults else []
+        styles = [colours.VIOLATION_MARK] if link in self.checked.violation_messages else []
         return [
             Mark("dots", [points], style, (link,), title=self._title(link))
             for style in (*styles, self.style(link))
@@ -52,7 +54,7 @@ class Canvas:
 
     def _title(self, link: str) -> str:
         near, far = self.checked.links[link]
-        fails = ", breaks a rule" if link in self.checked.faults else ""
+        fails = ", breaks a rule" if link in self.checked.violation_messages else ""
         return f"{link}: {near.site} to {far.site}, {' / '.join(self._tunings[link])}{fails}"
 
     @cached_property
@@ -61,7 +63,7 @@ class Canvas:
             Mark(
                 "lines",
                 [np.array(ring, dtype=float) for ring in (building.outline, *building.holes)],
-                palette.BUILDING,
+                colours.BUILDING,
                 title=f"Building {building.id}, top at {building.ground_m + building.height_m:g} m",
             )
             for building in self.checked.problem.buildings

@@ -23,8 +23,8 @@ NEIGHBOUR = Style("#7b8794", size=3.0)
 SITE = Style(INK, size=2.2)
 SMALL_SITE = Style(INK, size=0.8)
 DIMENSION = Style(MUTED, width=0.8)
-FAULT_LINE = Style(FAILING, width=2.5)
-FAULT_MARK = Style(FAILING, width=2.0, marker="cross", size=7.0)
+VIOLATION_LINE = Style(FAILING, width=2.5)
+VIOLATION_MARK = Style(FAILING, width=2.0, marker="cross", size=7.0)
 
 
 def channel_style(index: int) -> Style:

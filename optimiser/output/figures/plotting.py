@@ -19,7 +19,7 @@ from matplotlib.patches import Circle, PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from optimiser.output.figures import colours as palette
+from optimiser.output.figures import colours
 from optimiser.output.figures.labels import LINE_PX, shortened, text_px
 from optimiser.output.figures.shapes import FONT_PX, Drawing, Mark, Style
 from optimiser.output.formatting import printable
@@ -58,7 +58,7 @@ def plot(heading: str, drawings: Sequence[Drawing], legend: Mapping[str, Style],
     height += max(d.y.pixels + LINE_PX * len(lines) for d, lines in zip(drawings, captions, strict=True))
     with mpl.rc_context(_settings()):
         figure = _Picture(figsize=(width / _DPI, height / _DPI), dpi=_DPI, facecolor="white")
-        colour = palette.INK if ok else palette.FAILING
+        colour = colours.INK if ok else colours.FAILING
         figure.text(12 / width, 1 - 20 / height, printable(heading), size=12, color=colour)
         left = 0.0
         for drawing, lines, span in zip(drawings, captions, widths, strict=True):
@@ -71,7 +71,7 @@ def plot(heading: str, drawings: Sequence[Drawing], legend: Mapping[str, Style],
             )
             _draw(figure.add_axes(box), drawing)
             figure.text(
-                box[0], (bottom - _BOTTOM_PX) / height, "\n".join(lines), va="top", color=palette.MUTED
+                box[0], (bottom - _BOTTOM_PX) / height, "\n".join(lines), va="top", color=colours.MUTED
             )
             left += span
         if legend:
@@ -95,10 +95,10 @@ def _settings() -> dict[Any, Any]:
         "text.usetex": False,
         "figure.autolayout": False,
         "figure.constrained_layout.use": False,
-        "text.color": palette.INK,
+        "text.color": colours.INK,
         "axes.edgecolor": "#c5ccd4",
         "axes.facecolor": "white",
-        "axes.labelcolor": palette.MUTED,
+        "axes.labelcolor": colours.MUTED,
         "axes.formatter.useoffset": False,
         "lines.scale_dashes": False,
     }
@@ -107,7 +107,7 @@ def _settings() -> dict[Any, Any]:
 def _draw(axes: Axes, drawing: Drawing) -> None:
     axes.set(xlim=(drawing.x.low, drawing.x.high), ylim=(drawing.y.low, drawing.y.high))
     axes.set_title(drawing.title, loc="left", size=9.5)
-    axes.tick_params(colors=palette.MUTED, length=3)
+    axes.tick_params(colors=colours.MUTED, length=3)
     for side, axis, spacing_px in ((axes.xaxis, drawing.x, 70), (axes.yaxis, drawing.y, 40)):
         ticks = MaxNLocator(max(2, int(axis.pixels // spacing_px)), steps=[1, 2, 5, 10])
         low, high = axis.ticked or (axis.low, axis.high)
@@ -122,7 +122,7 @@ def _draw(axes: Axes, drawing: Drawing) -> None:
         _draw_alike(axes, shapes, 1 + order / len(batches))
     for label in drawing.labels:
         if not label.crowded:
-            leader = {"arrowstyle": "-", "color": palette.MUTED, "lw": 0.5, "shrinkA": 0, "shrinkB": 4}
+            leader = {"arrowstyle": "-", "color": colours.MUTED, "lw": 0.5, "shrinkA": 0, "shrinkB": 4}
             axes.annotate(
                 label.text,
                 label.at,
@@ -130,7 +130,7 @@ def _draw(axes: Axes, drawing: Drawing) -> None:
                 textcoords="offset points",
                 ha="center",
                 va="center",
-                color=palette.MUTED if label.muted else palette.INK,
+                color=colours.MUTED if label.muted else colours.INK,
                 bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.3},
                 arrowprops=leader if label.leader else None,
             )

@@ -24,7 +24,7 @@ def link_rows(checked: CheckedPlan) -> list[dict[str, Any]]:
             "name": link,
             "ends": [near.site, far.site],
             "length_m": round(math.dist(near.position, far.position), 1),
-            "faults": checked.faults.get(link),
+            "faults": checked.violation_messages.get(link),
             "clearance_m": least and floored(least.above_m, 2),
             "own_roof": least and least.name in end_roofs(checked.profiles[link]),
             "beams": beams,

@@ -44,7 +44,7 @@ def payload(checked: CheckedPlan, other: Opinion | None) -> Data:
         {
             "name": site,
             "spread_m": round(spread_m(positions(terminals)), 3),
-            "fails": any(terminal.link.name in checked.faults for terminal in terminals),
+            "fails": any(terminal.link.name in checked.violation_messages for terminal in terminals),
             "terminals": entries[site],
             "drawings": packer.pack(*site_drawings(canvas, site)),
         }
@@ -54,7 +54,7 @@ def payload(checked: CheckedPlan, other: Opinion | None) -> Data:
         {
             "name": corridor.title,
             "links": corridor.links,
-            "fails": any(link in checked.faults for link in corridor.links),
+            "fails": any(link in checked.violation_messages for link in corridor.links),
             "drawings": packer.pack(*corridor_drawings(canvas, corridor)),
         }
         for corridor in find_corridors(checked)

@@ -24,7 +24,7 @@ def gis_library(name: str, what: str, file: str) -> ModuleType:
     try:
         return importlib.import_module(name)
     except ImportError:
-        cure = "Install it with: pip install 'fso-optimiser[gis]'"
+        cure = 'In the clone that fso-optimiser was installed from, run: pip install ".[gis]"'
         raise InputError(Fault(f"reading {what} needs the gis extra", cure, file)) from None
 
 

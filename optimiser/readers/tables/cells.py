@@ -21,7 +21,7 @@ _FLAGS = {
 
 
 @dataclass(frozen=True)
-class Notation:
+class NumberFormat:
     """How a file writes numbers. `mark` settles 1.234 and 1,234; None leaves them in doubt."""
 
     mark: Mark | None
@@ -29,18 +29,18 @@ class Notation:
     decimal_commas: bool = False
 
 
-def notation_of(sheet: Sheet, form: SheetFile, numeric: Iterable[Cell]) -> Notation:
+def notation_of(sheet: Sheet, form: SheetFile, numeric: Iterable[Cell]) -> NumberFormat:
     """The stated notation, or the one that the file's other numbers show."""
     if form.decimal:
-        return Notation("," if form.decimal == "comma" else ".", form.decimal == "comma")
+        return NumberFormat("," if form.decimal == "comma" else ".", form.decimal == "comma")
     seen = {decimal_mark(cell) for cell in set(numeric) if isinstance(cell, str)} - {None}
     if seen:
-        return Notation(next(iter(seen)) if len(seen) == 1 else None, seen == {","})
+        return NumberFormat(next(iter(seen)) if len(seen) == 1 else None, seen == {","})
     # Semicolons part the cells where the comma is the decimal mark.
-    return Notation("," if sheet.delimiter == ";" else ".")
+    return NumberFormat("," if sheet.delimiter == ";" else ".")
 
 
-def read_cell(cell: Cell, kind: Kind, notation: Notation, unit_m: float = 1.0) -> Any:
+def read_cell(cell: Cell, kind: Kind, notation: NumberFormat, unit_m: float = 1.0) -> Any:
     """The cell's value, or None if it is blank. ValueError holds the cause and the cure."""
     if kind == "name":
         # Names are broken over two lines of a cell, or pasted with no-break spaces.
@@ -71,7 +71,7 @@ def _is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and (not cell or cell.casefold() in _BLANK)
 
 
-def _lengths_m(text: str, notation: Notation, unit_m: float) -> list[float]:
+def _lengths_m(text: str, notation: NumberFormat, unit_m: float) -> list[float]:
     items = [item for item in re.split(r" ?[;|] ?|, | (?=[-+.\d])", text) if item]
     if len(items) == 1 and "," in text:
         if "." in text or text.count(",") > 1:

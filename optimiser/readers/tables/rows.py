@@ -11,7 +11,7 @@ from optimiser.model.provenance import TableRow
 from optimiser.readers.document import Document, KeyPath
 from optimiser.readers.forms import TableFile
 from optimiser.readers.geo.heights import is_feet, metres_per
-from optimiser.readers.tables.cells import NO_VALUE, Notation, notation_of, read_cell
+from optimiser.readers.tables.cells import NO_VALUE, NumberFormat, notation_of, read_cell
 from optimiser.readers.tables.headers import (
     Column,
     Header,
@@ -152,7 +152,7 @@ def _defaults(document: Document, key: str, form: TableFile, columns: Mapping[st
                 if not listed and not isinstance(value, str | int | float):
                     raise ValueError("one value is needed here", "Write it as it would stand in a cell.")
                 text = " ".join(map(str, value)) if listed else str(value)
-                defaults[name] = read_cell(text, columns[name].kind, Notation("."))
+                defaults[name] = read_cell(text, columns[name].kind, NumberFormat("."))
             except ValueError as error:
                 faults.append(document.locate((key, "defaults", name), *error.args))
     if faults:
@@ -191,7 +191,7 @@ def _values(
     line: Line,
     headings: Mapping[str, Heading],
     columns: Mapping[str, Column],
-    notation: Notation,
+    notation: NumberFormat,
 ) -> dict[str, Any]:
     sheet, (row, cells) = header.sheet, line
     if sheet.delimiter and len(cells) > (width := len(sheet.lines[header.line][1])):

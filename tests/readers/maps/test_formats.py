@@ -207,7 +207,7 @@ def test_what_is_not_read_is_named_with_a_cure(load_with, content, words):
 
 def test_without_the_extra_the_error_gives_the_install_command(refusal, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    assert "pip install 'fso-optimiser[gis]'" in refusal({"a.shp": b"\0\0\x27\x0a"}, buildings="a.shp")
+    assert 'pip install ".[gis]"' in refusal({"a.shp": b"\0\0\x27\x0a"}, buildings="a.shp")
 
 
 @pytest.mark.parametrize(("name", "count"), [("buildings.kmz", 9), ("test_buildings_loader.zip", 2)])

@@ -240,7 +240,7 @@ def test_other_faults_say_what_to_do(raster, refusal, tmp_path, monkeypatch):
     monkeypatch.setattr(layers, "MAX_TERRAIN_CELLS", 999)
     assert "1,000 cells, over the limit of 999" in refusal(terrain=[name, name])
     monkeypatch.setitem(sys.modules, "rasterio", None)
-    assert "fso-optimiser[gis]" in refusal(terrain=name)
+    assert 'pip install ".[gis]"' in refusal(terrain=name)
 
 
 @pytest.mark.parametrize("name", ["test_utm.tif", "test_lat_lon.tif"])

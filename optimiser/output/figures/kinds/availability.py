@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from optimiser.output.figures import colours as palette
+from optimiser.output.figures import colours
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.figures.labels import Labeller
 from optimiser.output.figures.shapes import WIDE_PX, Drawing, Mark, Style, padded
@@ -16,8 +16,8 @@ _POINTS = 240
 _PAST_LONGEST = 1.3
 _LEAST_SPAN_PERCENT = 0.1
 _MOST_NAMES = 30
-_CURVE = Style(palette.MUTED, width=1.5)
-_TARGET = Style(palette.INK, width=1.2, dash=(4.0, 3.0))
+_CURVE = Style(colours.MUTED, width=1.5)
+_TARGET = Style(colours.INK, width=1.2, dash=(4.0, 3.0))
 
 
 def availability_drawing(canvas: Canvas) -> Drawing | None:

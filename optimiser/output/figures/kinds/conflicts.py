@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 
 from optimiser.arrays import Floats
-from optimiser.output.figures import colours as palette
+from optimiser.output.figures import colours
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.figures.labels import Labeller
 from optimiser.output.figures.shapes import WIDE_PX, WIDTH_PX, Drawing, Mark, Style, to_scale
@@ -26,7 +26,7 @@ _BLAMED_SHARE = 0.05
 
 
 @dataclass(frozen=True, order=True)
-class _Edge:
+class _Conflict:
     """The worst that two links do to each other."""
 
     breaks_rule: bool
@@ -35,7 +35,7 @@ class _Edge:
     words: str
 
 
-def _edges(verdict: Verdict) -> list[tuple[tuple[str, ...], _Edge]]:
+def _edges(verdict: Verdict) -> list[tuple[tuple[str, ...], _Conflict]]:
     """Worst first. Taken from the verdict, so that the picture cannot disagree with the tables."""
     found = defaultdict(list)
     for receiver in verdict.receivers:
@@ -46,13 +46,13 @@ def _edges(verdict: Verdict) -> list[tuple[tuple[str, ...], _Edge]]:
                 cost = decibels(rounded_up(other.penalty_db), unit=" dB")
                 words = f"{other.link} into {receiver.link}: case {other.case}, {cost}"
                 found[tuple(sorted((receiver.link, other.link)))].append(
-                    _Edge(blamed, share, other.case == "B", words)
+                    _Conflict(blamed, share, other.case == "B", words)
                 )
     for violation in verdict.violations:
         if violation.kind != "budget":
             for other_link in violation.links[1:]:
                 pair = tuple(sorted((violation.links[0], other_link)))
-                found[pair].append(_Edge(True, math.inf, False, violation.message))
+                found[pair].append(_Conflict(True, math.inf, False, violation.message))
     return sorted(((pair, max(all_)) for pair, all_ in found.items()), key=lambda item: item[1], reverse=True)
 
 
@@ -70,10 +70,12 @@ def conflict_drawing(canvas: Canvas) -> Drawing:
         run = np.array([places[link] for link in pair])
         drawing.shapes.append(Mark("lines", [run], _style(edge), pair, title=edge.words))
     labeller = Labeller(drawing, points)
-    for link in sorted(places, key=lambda link: link not in checked.faults):
+    for link in sorted(places, key=lambda link: link not in checked.violation_messages):
         drawing.shapes += canvas.dots(link, places[link][None])
         outwards = (places[link] - np.mean([places[other] for other in graph[link]], axis=0)) * (1, -1)
-        if len(places) <= _MOST_NAMES or (link in checked.faults and len(checked.faults) <= _MOST_NAMES):
+        if len(places) <= _MOST_NAMES or (
+            link in checked.violation_messages and len(checked.violation_messages) <= _MOST_NAMES
+        ):
             labeller.beside(tuple(places[link].tolist()), link, towards=tuple(outwards.tolist()))
         else:
             labeller.on_zoom(tuple(places[link].tolist()), link)
@@ -92,10 +94,10 @@ def _caption(left_out: int, pairs: int) -> str:
     return caption + (f" Links without a line are left out: {left_out:,}." if left_out else "")
 
 
-def _style(edge: _Edge) -> Style:
+def _style(edge: _Conflict) -> Style:
     dash = (4.0, 3.0) if edge.case_b else ()
     if edge.breaks_rule:
-        return replace(palette.FAULT_LINE, dash=dash)
+        return replace(colours.VIOLATION_LINE, dash=dash)
     return Style("#8793a1", width=round(0.5 + 1.5 * min(edge.budget_share, 1), 1), dash=dash)
 
 

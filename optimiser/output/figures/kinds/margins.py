@@ -3,7 +3,7 @@
 import numpy as np
 
 from optimiser.output.checked_plan import CheckedPlan
-from optimiser.output.figures import colours as palette
+from optimiser.output.figures import colours
 from optimiser.output.figures.labels import LINE_PX, shortened, text_px
 from optimiser.output.figures.shapes import WIDTH_PX, Axis, Drawing, Label, Mark, Style, padded
 from optimiser.output.formatting import decibels, rounded_down
@@ -14,8 +14,8 @@ _ROW_PX = LINE_PX + 4
 _MOST_PERCENT = 200.0
 _AXIS_TITLE = "penalty (% of budget)"
 _WITHIN = Style("#7fa8c9", width=0.5, fill="#7fa8c9")
-_OVER = Style(palette.FAILING, width=0.5, fill=palette.FAILING)
-_BUDGET = Style(palette.INK, width=1.2, dash=(4.0, 3.0))
+_OVER = Style(colours.FAILING, width=0.5, fill=colours.FAILING)
+_BUDGET = Style(colours.INK, width=1.2, dash=(4.0, 3.0))
 
 
 def margin_drawings(checked: CheckedPlan) -> list[Drawing]:

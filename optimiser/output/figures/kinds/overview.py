@@ -3,7 +3,7 @@
 import numpy as np
 
 from optimiser.output.checked_plan import positions
-from optimiser.output.figures import colours as palette
+from optimiser.output.figures import colours
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.figures.labels import Labeller
 from optimiser.output.figures.shapes import WIDE_PX, Drawing, Mark, to_scale
@@ -23,12 +23,12 @@ def map_drawing(canvas: Canvas) -> Drawing:
     busiest = sorted(checked.sites, key=lambda site: -len(checked.sites[site]))
     centres = np.array([positions(checked.sites[site])[:, :2].mean(axis=0) for site in busiest])
     labeller = Labeller(drawing, centres)
-    dot = palette.SITE if len(centres) <= _MOST_LARGE_DOTS else palette.SMALL_SITE
+    dot = colours.SITE if len(centres) <= _MOST_LARGE_DOTS else colours.SMALL_SITE
     for rank, (site, centre) in enumerate(zip(busiest, centres, strict=True)):
         drawing.shapes.append(Mark("dots", [centre[None]], dot, site=site, title=site))
         place = labeller.beside if rank < _MOST_NAMES else labeller.on_zoom
         place(tuple(centre.tolist()), site)
-    for link, messages in checked.faults.items():
+    for link, messages in checked.violation_messages.items():
         middle = ends[link].mean(axis=0, keepdims=True)
-        drawing.shapes.append(Mark("dots", [middle], palette.FAULT_MARK, (link,), title=messages[0]))
+        drawing.shapes.append(Mark("dots", [middle], colours.VIOLATION_MARK, (link,), title=messages[0]))
     return drawing

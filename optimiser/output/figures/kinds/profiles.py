@@ -13,7 +13,7 @@ from optimiser.geometry.terrain import Steps
 from optimiser.model.problem import Problem
 from optimiser.model.scene import bare_roofs
 from optimiser.output.checked_plan import Terminal
-from optimiser.output.figures import colours as palette
+from optimiser.output.figures import colours
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.figures.labels import Labeller, shortened
 from optimiser.output.figures.shapes import WIDE_PX, Drawing, Mark, Style, padded
@@ -136,7 +136,7 @@ def _beam_m(profile: PathProfile, along_m: float) -> float:
 def _mark_least(drawing: Drawing, labeller: Labeller, profile: PathProfile, least: Clearance) -> None:
     beam_m = _beam_m(profile, least.along_m)
     gap = np.array([(least.along_m, beam_m - least.above_m), (least.along_m, beam_m)])
-    style = palette.FAULT_LINE if least.spare_m < 0 else palette.CLEARANCE
+    style = colours.VIOLATION_LINE if least.spare_m < 0 else colours.CLEARANCE
     drawing.shapes += [Mark("lines", [gap], style, title="Least clearance"), Mark("dots", [gap[:1]], style)]
     inwards = 1 if least.along_m < profile.length_m / 2 else -1
     text = f"{floored(least.above_m, 2):.2f} m".replace("-", "−")
@@ -159,7 +159,7 @@ def _buildings(profile: PathProfile, headroom_m: float, most_steps: int, floor_m
         first_m, last_m = max(from_m, HEADROOM_FROM_M), min(to_m, profile.length_m - HEADROOM_FROM_M)
         if headroom_m and first_m < last_m:
             headroom.append(np.array([(first_m, top_m + headroom_m), (last_m, top_m + headroom_m)]))
-    return [*marks, Mark("lines", headroom, palette.KEEP_OUT, title="Headroom")] if headroom else marks
+    return [*marks, Mark("lines", headroom, colours.KEEP_OUT, title="Headroom")] if headroom else marks
 
 
 def _areas(steps: Steps | None, most_steps: int, floor_m: float, style: Style, title: str) -> list[Mark]:

@@ -7,7 +7,7 @@ import numpy as np
 from optimiser.arrays import Floats
 from optimiser.model.problem import Problem
 from optimiser.model.scene import roof_levels
-from optimiser.output.figures import colours as palette
+from optimiser.output.figures import colours
 from optimiser.output.figures.labels import Labeller
 from optimiser.output.figures.shapes import Drawing, Mark
 from optimiser.output.mounting import Edge, Mounting
@@ -27,14 +27,14 @@ def roof_marks(problem: Problem, site: str) -> list[Mark]:
         Mark(
             "lines",
             [shapely.get_coordinates(ring) for ring in shapely.get_rings(part)],
-            palette.ROOF,
+            colours.ROOF,
             title=f"Roof at {z_m:g} m",
         )
         for shape, z_m in sorted(levels, key=lambda level: level[1])
         for part in shapely.get_parts(shape)
     ]
     zones = [np.array([*zone, zone[0]], dtype=float) for roof in roofs for zone in roof.keep_out]
-    return [*outlines, *(Mark("lines", [zone], palette.KEEP_OUT, title="Keep out") for zone in zones)]
+    return [*outlines, *(Mark("lines", [zone], colours.KEEP_OUT, title="Keep out") for zone in zones)]
 
 
 def add_corners(drawing: Drawing, labeller: Labeller, mountings: list[Mounting]) -> None:
@@ -51,9 +51,9 @@ def add_corners(drawing: Drawing, labeller: Labeller, mountings: list[Mounting])
         way = np.subtract(edge.end.at, edge.start.at) / edge.length_m
         tape = edge.start.at + np.outer([min(along_m), max(along_m)], way)
         drawing.shapes.append(
-            Mark("lines", [tape], palette.TAPE, title=f"Edge {edge}, {edge.length_m:.2f} m")
+            Mark("lines", [tape], colours.TAPE, title=f"Edge {edge}, {edge.length_m:.2f} m")
         )
-    drawing.shapes.append(Mark("dots", [points], palette.CORNER, title="Corner"))
+    drawing.shapes.append(Mark("dots", [points], colours.CORNER, title="Corner"))
     for corner in corners:
         outwards = np.subtract(corner.at, points.mean(axis=0)) * (1, -1)
         if len(drawing.shows(np.array([corner.at]))):

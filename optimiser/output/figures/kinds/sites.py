@@ -9,7 +9,7 @@ import numpy as np
 from optimiser.arrays import Floats, norm
 from optimiser.model.choices import site_points
 from optimiser.output.checked_plan import Terminal, far_positions, positions
-from optimiser.output.figures import colours as palette
+from optimiser.output.figures import colours
 from optimiser.output.figures.canvas import Canvas
 from optimiser.output.figures.kinds.roofs import add_corners, roof_marks
 from optimiser.output.figures.labels import Labeller, text_px
@@ -122,7 +122,7 @@ def _roof(canvas: Canvas, site: str, everything: Floats, *, named: bool) -> Draw
     drawing.caption = (
         "North is up. The tape (thick line) starts at a lettered corner and runs along the edge."
     )
-    if any(roof.style == palette.KEEP_OUT for roof in roofs):
+    if any(roof.style == colours.KEEP_OUT for roof in roofs):
         drawing.caption += " Dashed: keep out."
     drawing.shapes += [*canvas.buildings(drawing), *roofs, *_beams(canvas, terminals, drawing)]
     points = positions(terminals)[:, :2]
@@ -140,7 +140,7 @@ def _whole_site(canvas: Canvas, terminals: list[Terminal], everything: Floats, p
     (west, east), (south, north) = ((axis.low, axis.high) for axis in (plan.x, plan.y))
     frame = np.array([(west, south), (east, south), (east, north), (west, north), (west, south)])
     drawing.shapes += [*canvas.buildings(drawing), _mounts(everything[len(terminals) :, :2])]
-    drawing.shapes += [*_beams(canvas, terminals, drawing), Mark("lines", [frame], palette.DIMENSION)]
+    drawing.shapes += [*_beams(canvas, terminals, drawing), Mark("lines", [frame], colours.DIMENSION)]
     for terminal in terminals:
         drawing.shapes += canvas.dots(terminal.link.name, np.array([terminal.position[:2]]))
     return drawing
@@ -160,7 +160,7 @@ def _rightwards(terminals: list[Terminal]) -> Floats:
 
 def _mounts(points: Floats) -> Mark:
     # Mounts at several heights are one dot from above.
-    return Mark("dots", [np.unique(points.round(3), axis=0)], palette.MOUNT, title="Mount")
+    return Mark("dots", [np.unique(points.round(3), axis=0)], colours.MOUNT, title="Mount")
 
 
 def _beams(canvas: Canvas, terminals: list[Terminal], drawing: Drawing) -> list[Mark]:
@@ -182,7 +182,7 @@ def _add_terminals(
 ) -> None:
     for terminal, point in zip(terminals, points, strict=True):
         if radius_m := canvas.checked.problem.equipment[terminal.equipment].housing_m / 2:
-            drawing.shapes.append(Mark("dots", [point[None]], palette.HOUSING, radius_m=radius_m))
+            drawing.shapes.append(Mark("dots", [point[None]], colours.HOUSING, radius_m=radius_m))
     for terminal, point, side in zip(terminals, points, label_sides.tolist(), strict=True):
         drawing.shapes += canvas.dots(terminal.link.name, point[None])
         labeller.beside(tuple(point.tolist()), terminal.link.name, towards=side)
@@ -194,7 +194,7 @@ def _add_neighbours(drawing: Drawing, labeller: Labeller, neighbours: list[Termi
         if len(drawing.shows(point[None])):
             name = neighbour.link.name
             title = f"{name}, on {neighbour.site}"
-            drawing.shapes.append(Mark("dots", [point[None]], palette.NEIGHBOUR, (name,), title=title))
+            drawing.shapes.append(Mark("dots", [point[None]], colours.NEIGHBOUR, (name,), title=title))
             labeller.beside(tuple(point.tolist()), name, muted=True)
 
 
@@ -206,7 +206,7 @@ def _add_dimensions(
     level = drawing.y.low + row_px * pixel_m
     ticks = [np.array([(x, level - 3 * pixel_m), (x, level + 3 * pixel_m)]) for x in stations]
     chain = np.array([(stations[0], level), (stations[-1], level)])
-    drawing.shapes.append(Mark("lines", [chain, *ticks], palette.DIMENSION))
+    drawing.shapes.append(Mark("lines", [chain, *ticks], colours.DIMENSION))
     for left, right in pairwise(stations):
         text = f"{right - left:.2f}".rstrip("0").rstrip(".") + unit
         fits = len(stations) == 2 or text_px(text) < (right - left) / pixel_m + 2

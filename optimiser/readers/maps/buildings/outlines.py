@@ -10,7 +10,7 @@ import shapely
 
 from optimiser.arrays import Floats
 from optimiser.geometry.footprints import Geometry, footprint, polygons
-from optimiser.readers.maps.formats.features import Corners, Feature, Shape, Third
+from optimiser.readers.maps.formats.features import Corners, Feature, FeatureShape, Third
 
 Ring = tuple[tuple[float, float], ...]
 
@@ -27,7 +27,7 @@ class Outline:
     third: Third
 
 
-def closed_shapes(feature: Feature) -> list[Shape]:
+def closed_shapes(feature: Feature) -> list[FeatureShape]:
     """Its polygons, and the lines that end where they began, as drawing programs write an outline."""
     return [
         shape
@@ -49,7 +49,9 @@ def corner_rows(rings: Sequence[Corners]) -> Floats:
     return rows
 
 
-def read_outlines(shapes: Sequence[list[Shape]], to_local: Callable[[Floats], Floats]) -> list[Outline]:
+def read_outlines(
+    shapes: Sequence[list[FeatureShape]], to_local: Callable[[Floats], Floats]
+) -> list[Outline]:
     """The outline of each feature, from its closed shapes."""
     drawn = list(chain.from_iterable(shapes))
     outlines = [Outline([], [], "unused") for _ in shapes]

@@ -23,7 +23,7 @@ _BATCH = 20_000
 _OFF_EARTH = 1e12
 
 
-class Shape(NamedTuple):
+class FeatureShape(NamedTuple):
     """A polygon's outer ring and then its holes, or the corners of a point or a line as one ring."""
 
     kind: ShapeKind
@@ -38,7 +38,7 @@ class Feature:
     number: int
     id: Any
     properties: dict[str, Any]
-    shapes: list[Shape]
+    shapes: list[FeatureShape]
     line: int | None = None
 
 

@@ -12,7 +12,7 @@ from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_FILE_BYTES, MEGABYTE
 from optimiser.readers.document import Document
 from optimiser.readers.files.text import open_bytes
-from optimiser.readers.maps.formats.features import Corners, Feature, Layer, Shape, parsed_layer
+from optimiser.readers.maps.formats.features import Corners, Feature, FeatureShape, Layer, parsed_layer
 from optimiser.readers.syntax.json_parser import parse_json
 
 _EXPORT_AGAIN = "Export the map as GeoJSON again."
@@ -92,7 +92,7 @@ def _feature(number: int, entry: Any) -> Feature:
     return Feature(number, entry.get("id"), properties, shapes_of(geometry))
 
 
-def shapes_of(geometry: Any) -> list[Shape]:
+def shapes_of(geometry: Any) -> list[FeatureShape]:
     """The points, lines and polygons of a GeoJSON geometry. ValueError says what is wrong with it."""
     shapes = []
     pending = [geometry] if geometry is not None else []
@@ -101,11 +101,13 @@ def shapes_of(geometry: Any) -> list[Shape]:
         kind = geometry.get("type") if isinstance(geometry, dict) else None
         if kind in ("Polygon", "MultiPolygon"):
             for rings in _parts(geometry, kind):
-                shapes.append(Shape("polygon", [_corners(ring) for ring in _list(rings)]))
+                shapes.append(FeatureShape("polygon", [_corners(ring) for ring in _list(rings)]))
         elif kind in ("LineString", "MultiLineString"):
-            shapes += [Shape("line", [_corners(line)]) for line in _parts(geometry, kind)]
+            shapes += [FeatureShape("line", [_corners(line)]) for line in _parts(geometry, kind)]
         elif kind in ("Point", "MultiPoint"):
-            shapes += [Shape("point", [_corners([point])]) for point in _parts(geometry, kind) if point]
+            shapes += [
+                FeatureShape("point", [_corners([point])]) for point in _parts(geometry, kind) if point
+            ]
         elif kind == "GeometryCollection":
             pending += reversed(_list(geometry.get("geometries")))
         else:

@@ -10,7 +10,7 @@ from optimiser.errors import Fault, InputError
 from optimiser.limits import MAX_KML_ELEMENTS, MAX_NESTING
 from optimiser.model.fields.faults import suggestion
 from optimiser.readers.files.archives import refuse_entities
-from optimiser.readers.maps.formats.features import Corners, Feature, Layer, Shape, Third, parsed_layer
+from optimiser.readers.maps.formats.features import Corners, Feature, FeatureShape, Layer, Third, parsed_layer
 
 # Without a mode KML lays a shape on the ground, but converters write true heights without one.
 _THIRDS: dict[str, Third] = {
@@ -86,11 +86,11 @@ def _feature(mark: Element, number: int, line: int) -> Feature:
     shapes = []
     for polygon in mark.iter("Polygon"):
         rings = [polygon.find("outerBoundaryIs/LinearRing"), *polygon.findall("innerBoundaryIs/LinearRing")]
-        shapes.append(Shape("polygon", [_corners(ring) for ring in rings], _third(polygon)))
+        shapes.append(FeatureShape("polygon", [_corners(ring) for ring in rings], _third(polygon)))
     if not shapes:
         paths = (*mark.iter("LinearRing"), *mark.iter("LineString"))
-        shapes += [Shape("line", [_corners(path)], _third(path)) for path in paths]
-    shapes += [Shape("point", [_corners(point)], _third(point)) for point in mark.iter("Point")]
+        shapes += [FeatureShape("line", [_corners(path)], _third(path)) for path in paths]
+    shapes += [FeatureShape("point", [_corners(point)], _third(point)) for point in mark.iter("Point")]
     name = (properties["name"] or "").strip() or mark.get("id")
     return Feature(number, name, properties, [shape for shape in shapes if shape.rings[0]], line)
 

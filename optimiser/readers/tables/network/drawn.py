@@ -15,7 +15,7 @@ from optimiser.readers.forms import TableFile
 from optimiser.readers.geo.crs import is_local
 from optimiser.readers.geo.heights import is_feet, metres_per, unknown_unit
 from optimiser.readers.maps.formats.detect import open_layer
-from optimiser.readers.maps.formats.features import Feature, Shape, ShapeKind, id_text
+from optimiser.readers.maps.formats.features import Feature, FeatureShape, ShapeKind, id_text
 from optimiser.readers.tables.headers import Column, KnownHeadings, squeeze
 from optimiser.readers.tables.network.coordinates import named_system, put_on_globe, refuse_unknown_unit
 from optimiser.readers.tables.rows import Row, Table, read_rows
@@ -66,7 +66,7 @@ def read_drawn(
     if empty := sum(not feature.shapes for feature in everything):
         table.warn(f"{counted(empty, 'feature')} without a shape are not read", "Draw any that are needed.")
     rows, table.rows = table.rows, []
-    pieces: list[Shape] = []
+    pieces: list[FeatureShape] = []
     for row in rows:
         own = _pieces(features[row.number], kind)
         if kind == "line" and {"from", "to"} <= row.values.keys():
@@ -77,7 +77,7 @@ def read_drawn(
     return table
 
 
-def _pieces(feature: Feature, kind: ShapeKind) -> list[Shape]:
+def _pieces(feature: Feature, kind: ShapeKind) -> list[FeatureShape]:
     shapes = [shape for shape in feature.shapes if shape.kind == kind]
     if kind == "point":
         # A line or a polygon may carry a point for its label.
@@ -135,7 +135,7 @@ def _cell(value: Any) -> Cell:
     return "" if value is None or (isinstance(value, float) and math.isnan(value)) else clean(str(value))
 
 
-def _place(table: Table, pieces: Sequence[Shape], prefixes: Sequence[str], crs: str | None) -> None:
+def _place(table: Table, pieces: Sequence[FeatureShape], prefixes: Sequence[str], crs: str | None) -> None:
     """Each position gets its coordinates, and under `drawn` its third coordinate and what that is above."""
     system = named_system(table, crs)
     unit_m = system and system.height_unit_m
