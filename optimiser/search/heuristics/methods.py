@@ -1,4 +1,4 @@
-"""The three ways to re-plan a neighbourhood, behind one call."""
+"""The two ways to re-plan a neighbourhood, behind one call."""
 
 import sys
 import threading
@@ -19,7 +19,7 @@ from optimiser.search.state.clock import Clock
 if TYPE_CHECKING:
     from optimiser.search.heuristics.annealing.annealer import Annealer
 
-Method = Literal["anneal", "cpsat", "recreate"]
+Method = Literal["anneal", "recreate"]
 
 # A small problem is over before the kernel would have loaded.
 _SMALL_LINKS, _SMALL_SECONDS = 6, 2.0
@@ -81,7 +81,7 @@ class Methods:
             self._annealer = Annealer(self._space, clock, self.pool)
         return self._annealer is not None
 
-    def replan(self, subproblem: Subproblem, effort: Effort, rng: np.random.Generator) -> Candidates | None:
+    def replan(self, subproblem: Subproblem, effort: Effort, rng: np.random.Generator) -> Candidates:
         """A new placement of the subproblem's free links."""
         self._clock.checkpoint()
         self._clock.charge(_STEP_SECONDS)
@@ -91,10 +91,6 @@ class Methods:
             return self._annealer.anneal(
                 subproblem, effort.parameters.schedule(subproblem, seconds, rng), rng
             )
-        if effort.method == "cpsat":
-            from optimiser.search.heuristics.cpsat_neighbourhood import reassign
-
-            return reassign(subproblem, self._clock, effort.seconds, rng)
         started = time.monotonic()
         change = recreate(subproblem, self._clock, rng)
         eager = self._clock.now() < _EAGER_SECONDS + _EAGER_SECONDS_PER_LINK * self._space.size
