@@ -21,17 +21,18 @@ from optimiser.search.state.rules import Rules, tolerance
 _COUNTS: tuple[ObjectiveName, ...] = ("channels", "moves")
 # A fall in infeasibility smaller than this counts as a stall.
 _PROGRESS = 0.01
-# After this many stalls a repair stops asking for a compact layout, then tries the slower methods at times,
+# After this many stalls a repair stops asking for a compact layout, then tries ruin and recreate at times,
 # then doubts its channels.
-_STALLS_FOR_ANY_LAYOUT, _STALLS_FOR_OTHER_METHODS, _STALLS_FOR_OTHER_CHANNELS = 3, 5, 8
-_STILL_COMPACT_CHANCE, _OTHER_METHOD_CHANCE = 0.3, 0.1
+_STALLS_FOR_ANY_LAYOUT, _STALLS_FOR_RECREATE, _STALLS_FOR_OTHER_CHANNELS = 3, 5, 8
+_STILL_COMPACT_CHANCE, _RECREATE_CHANCE = 0.3, 0.1
 # Each stall, up to the last, widens and lengthens the next step by this factor.
 _INTENSITY_RISE, _LAST_STALL = 1.3, 26
-# Links in a neighbourhood. The uncompiled methods pay for each one; a wider sweep would not fit the cache.
+# Links in a neighbourhood. Ruin and recreate pays for each one; a wider sweep would not fit the cache.
 _LEAST_LINKS, _MOST_UNCOMPILED_LINKS, _MOST_RECREATED_LINKS, _SWEEP_LINKS = 4, 64, 24, 150
 # With this share of the links in violation, a sweep beats mending them one by one.
 _SWEEP_SHARE = 0.03
-_SECONDS_PER_LINK, _CPSAT_SECONDS = 3e-4, 0.1
+# The least time for each link of a neighbourhood.
+_SECONDS_PER_LINK = 3e-4
 
 # Trials take these in turn. Leaks make spacing the best guess, and keeping the busiest disturbs the least.
 _SUBSET_RULES: tuple[SubsetRule, ...] = ("spaced", "busiest", "spaced", "busiest", "random")
@@ -143,8 +144,8 @@ class Repair:
         intensity = _INTENSITY_RISE ** min(stalls, _LAST_STALL)
         size = int(_LEAST_LINKS * log_uniform(rng, 1, 2 * intensity))
         method: Method = "anneal"
-        if not compiled or (stalls > _STALLS_FOR_OTHER_METHODS and rng.random() < _OTHER_METHOD_CHANCE):
-            method = "cpsat" if stalls > 1 and rng.random() < 0.5 else "recreate"
+        if not compiled or (stalls > _STALLS_FOR_RECREATE and rng.random() < _RECREATE_CHANCE):
+            method = "recreate"
             size = min(size, _MOST_UNCOMPILED_LINKS)
         seeds, violating = self._replanner.pick(infeasibilities), np.flatnonzero(infeasibilities)
         if method == "anneal" and len(violating) > max(_SWEEP_SHARE * len(infeasibilities), _LEAST_LINKS):
@@ -155,10 +156,7 @@ class Repair:
             seeds = np.arange(len(infeasibilities))
         free = around(layout, seeds, size, infeasibilities > 0, rng)
         compact = name in SUMS and (stalls < _STALLS_FOR_ANY_LAYOUT or rng.random() < _STILL_COMPACT_CHANCE)
-        if method == "cpsat":
-            seconds = _CPSAT_SECONDS * intensity**0.5
-        else:
-            seconds = len(free) * _SECONDS_PER_LINK * log_uniform(rng, 1, intensity)
+        seconds = len(free) * _SECONDS_PER_LINK * log_uniform(rng, 1, intensity)
         effort = Effort(method, min(seconds, max(1.0, self._clock.now() / 2)), AnnealingParameters.draw(rng))
         return self._replanner.replan(layout, free, rules, name if compact else None, effort)
 
