@@ -31,7 +31,7 @@ _MOST_REWARD = 5
 _FADING, _FADING_STEP_SHARE = 0.7, 0.01
 # Short runs pay first, and longer ones as the search ages. A run gives each link this share of the time that
 # it has had so far, and no less than this.
-_AGE_SHARE, _LEAST_SECONDS_PER_LINK = 0.05, 3e-4
+_AGE_SHARE, _LEAST_SECONDS_PER_LINK = 0.1, 6e-4
 # A small neighbourhood is soon exhausted: each link gets at most this, times the links to the power 1.5.
 _EXHAUSTED_SECONDS = 2e-3
 # Run lengths vary by this factor, and relocations are shorter, as most fail. No run takes over half of the
