@@ -19,7 +19,7 @@ _FINEST_LIMIT = 10**8
 
 
 @dataclass(frozen=True)
-class _Terms:
+class _LoadTerms:
     """Candidate `source` takes this share of the limit of `row`: twice a candidate, plus its end."""
 
     row: Ints
@@ -91,14 +91,14 @@ class Assignment:
         if self._space.cumulative:
             sources = np.column_stack([table.second, table.second, table.first, table.first])
             counted = ~excluded[:, None] & (shares * _FINEST_LIMIT >= 1)
-            self._add_up(_Terms(rows[counted], sources[counted], shares[counted]), room)
+            self._add_up(_LoadTerms(rows[counted], sources[counted], shares[counted]), room)
 
     def _never_with(self, candidate: int, others: Ints) -> None:
         constraint = self.model.proto.constraints.add()
         constraint.enforcement_literal.append(candidate)
         constraint.bool_and.literals.extend((-1 - others).tolist())
 
-    def _add_up(self, terms: _Terms, room: Floats) -> None:
+    def _add_up(self, terms: _LoadTerms, room: Floats) -> None:
         """One sum for each receiver that its interferers together could overload."""
         keys, inverse = np.unique(
             terms.row * len(self._choices) + self._owner[terms.source], return_inverse=True

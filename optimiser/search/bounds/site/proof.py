@@ -32,7 +32,7 @@ _SAME_M = 2e-7
 
 
 @dataclass
-class _Site:
+class _Bisection:
     index: int
     # The relaxation has a layout this narrow, so it can prove no more.
     ceiling_m: float = np.inf
@@ -45,7 +45,7 @@ def site_bounds(state: SearchState, rng: np.random.Generator) -> Steps:
     space = state.space
     yield WAIT
     sites = [
-        _Site(index)
+        _Bisection(index)
         for index, terminals in enumerate(space.site_terminals)
         if len(terminals) > 1 and (space.count[terminals] > 1).any()
     ]
@@ -66,18 +66,18 @@ def site_bounds(state: SearchState, rng: np.random.Generator) -> Steps:
         yield None if batch else WAIT
 
 
-def _urgency(state: SearchState, site: _Site) -> float:
+def _urgency(state: SearchState, site: _Bisection) -> float:
     if state.objective == "max_separation":
         return min(site.ceiling_m, float(state.layout.spread_m[site.index])) / site.seconds
     return _to_gain_m(state, site) / (site.seconds * len(state.space.site_terminals[site.index]))
 
 
-def _to_gain_m(state: SearchState, site: _Site) -> float:
+def _to_gain_m(state: SearchState, site: _Bisection) -> float:
     known_m = np.inf if state.best is None else float(state.best.spread_m[site.index])
     return min(site.ceiling_m, known_m) - float(state.lower_bounds.site_floor[site.index])
 
 
-def _bisect(state: SearchState, site: _Site) -> Steps:
+def _bisect(state: SearchState, site: _Bisection) -> Steps:
     from optimiser.search.bounds.site.model import SiteModel
 
     places, gap_m = site_places(state.space, site.index)
@@ -102,7 +102,7 @@ def _bisect(state: SearchState, site: _Site) -> Steps:
     site.ceiling_m = 0.0
 
 
-def _next_cap_m(state: SearchState, site: _Site, model: "SiteModel") -> float | None:
+def _next_cap_m(state: SearchState, site: _Bisection, model: "SiteModel") -> float | None:
     if state.best is None:
         return np.inf
     floor_m = state.lower_bounds.site_floor[site.index]

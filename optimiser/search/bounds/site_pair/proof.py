@@ -25,8 +25,8 @@ from optimiser.search.state.lower_bounds import SPREADS, LowerBounds
 from optimiser.search.state.rules import SPREAD_TOLERANCE_M, Rules
 from optimiser.search.state.search_state import SearchState
 
-# In mount groups at each end. Only bundles that the first level lets off too lightly go on to the second.
-_EFFORTS = (3e4, 1e6)
+# In mount groups at each end. Only bundles that one level lets off too lightly go on to the next.
+_EFFORTS = (3e4, 3e5, 2e6)
 # CP-SAT mostly finishes a cluster of this many bundles within the first of its ever longer turns.
 _CLUSTER_BUNDLES, _FIRST_SECONDS = 64, 1.0
 # A cluster is solved on the way too, each time that the effort spent on it has grown this many times.
