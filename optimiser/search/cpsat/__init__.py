@@ -1,1 +1,1 @@
-"""Running CP-SAT, and the assignment model that plans and proofs share."""
+"""Running CP-SAT, and the assignment model that the exact proofs and the bound on moves share."""

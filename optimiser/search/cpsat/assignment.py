@@ -31,15 +31,8 @@ class Assignment:
     """A Boolean for each candidate. Identical links share theirs, which removes their symmetry."""
 
     def __init__(
-        self,
-        space: CandidateSpace,
-        table: Interactions,
-        rules: Rules,
-        wanted: set[ObjectiveName],
-        base_load: Floats | None = None,
-        sites: Ints | None = None,
+        self, space: CandidateSpace, table: Interactions, rules: Rules, wanted: set[ObjectiveName]
     ) -> None:
-        """A neighbourhood gives the load from links that stay, and the only sites that count."""
         self._space, self._choices, self._all = space, table.choices, table.candidates
         self._owner = np.repeat(
             np.arange(len(table.choices)), [len(choice.candidates) for choice in table.choices]
@@ -49,12 +42,12 @@ class Assignment:
         # These come first, so a candidate's number is also its variable's.
         self._picked = [self.model.new_bool_var("") for _ in range(len(self._all))]
         absent = self._pick_each()
-        self._keep_budgets(table, rules, base_load)
+        self._keep_budgets(table, rules)
         wanted = wanted | {
             name for name in ("separation", "max_separation", "channels", "moves") if rules.cap(name) < np.inf
         }
         self.values: dict[ObjectiveName, cp_model.LinearExprT] = {}
-        self._measure_spreads(bool(wanted & {"separation", "max_separation"}), sites)
+        self._measure_spreads(bool(wanted & {"separation", "max_separation"}))
         if "channels" in wanted:
             self._count_channels()
         self.values["moves"] = (
@@ -77,28 +70,25 @@ class Assignment:
                 self.model.add(taken == len(choice.links))
         return cp_model.LinearExpr.sum(absent)
 
-    def _keep_budgets(self, table: Interactions, rules: Rules, base_load: Floats | None) -> None:
+    def _keep_budgets(self, table: Interactions, rules: Rules) -> None:
         limit = rules.proof_limit[self._all.link].repeat(2)
-        room = np.ones(len(limit))
-        if base_load is not None and self._space.cumulative:
-            room = np.maximum(1 - base_load[(2 * self._all.link[:, None] + np.arange(2)).ravel()] / limit, 0)
         rows = np.column_stack([2 * table.first, 2 * table.first + 1, 2 * table.second, 2 * table.second + 1])
         shares = table.shares / limit[rows]
-        excluded = table.clash | (shares > room[rows]).any(axis=1)
+        excluded = table.clash | (shares > 1).any(axis=1)
         others = table.second[excluded]
         for candidate, pairs in groups(table.first[excluded]):
             self._never_with(candidate, others[pairs])
         if self._space.cumulative:
             sources = np.column_stack([table.second, table.second, table.first, table.first])
             counted = ~excluded[:, None] & (shares * _FINEST_LIMIT >= 1)
-            self._add_up(_LoadTerms(rows[counted], sources[counted], shares[counted]), room)
+            self._add_up(_LoadTerms(rows[counted], sources[counted], shares[counted]))
 
     def _never_with(self, candidate: int, others: Ints) -> None:
         constraint = self.model.proto.constraints.add()
         constraint.enforcement_literal.append(candidate)
         constraint.bool_and.literals.extend((-1 - others).tolist())
 
-    def _add_up(self, terms: _LoadTerms, room: Floats) -> None:
+    def _add_up(self, terms: _LoadTerms) -> None:
         """One sum for each receiver that its interferers together could overload."""
         keys, inverse = np.unique(
             terms.row * len(self._choices) + self._owner[terms.source], return_inverse=True
@@ -106,7 +96,7 @@ class Assignment:
         worst = np.zeros(len(keys))
         np.maximum.at(worst, inverse, terms.share)
         row, owner = np.divmod(keys, len(self._choices))
-        at_risk: Bools = (np.bincount(row, worst * self._copies[owner], len(room)) > room)[terms.row]
+        at_risk: Bools = (np.bincount(row, worst * self._copies[owner]) > 1)[terms.row]
         sources, shares = terms.source[at_risk], terms.share[at_risk]
         for receiver, rows in groups(terms.row[at_risk]):
             limit = min(_FINEST_LIMIT, MOST_SUM // (shares[rows].sum() + 1))
@@ -114,9 +104,9 @@ class Assignment:
             constraint.enforcement_literal.append(receiver // 2)
             constraint.linear.vars.extend(sources[rows].tolist())
             constraint.linear.coeffs.extend((shares[rows] * limit).astype(np.int64).tolist())
-            constraint.linear.domain.extend([0, int(room[receiver] * limit)])
+            constraint.linear.domain.extend([0, int(limit)])
 
-    def _measure_spreads(self, wanted: bool, sites: Ints | None) -> None:
+    def _measure_spreads(self, wanted: bool) -> None:
         space, count = self._space, len(self._all)
         mount = np.concatenate([self._all.start, self._all.end])
         site = np.concatenate([space.site[2 * self._all.link], space.site[2 * self._all.link + 1]])
@@ -129,7 +119,7 @@ class Assignment:
         spreads: list[cp_model.LinearExprT] = [0]
         terms = int(np.count_nonzero(crowd > 1))
         for index, rows in groups(site):
-            if index < 0 or crowd[index] < 2 or (sites is not None and index not in sites):
+            if index < 0 or crowd[index] < 2:
                 continue
             solid = space.housing_m[self._all.link[rows % count]].min() > 2 * ROOM_TOLERANCE_M
             users = [rows[each] for _, each in groups(mount[rows])]
@@ -175,14 +165,6 @@ class Assignment:
         sent = self._space.sends[self._all.tuning].ravel()
         used = [self._taken(np.unique(rows // 2), False) for channel, rows in groups(sent) if channel >= 0]
         self.values["channels"] = cp_model.LinearExpr.sum(used)
-
-    def hint(self, present: Candidates) -> None:
-        """Suggest a layout; the solver works out the other variables."""
-        known = set(zip(*(column.tolist() for column in present.columns), strict=True))
-        for picked, key in zip(
-            self._picked, zip(*(column.tolist() for column in self._all.columns), strict=True), strict=True
-        ):
-            self.model.add_hint(picked, key in known)
 
     def solution(self, solver: cp_model.CpSolver) -> Candidates:
         """The picked candidates, dealt out to their links."""
