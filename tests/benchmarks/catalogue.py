@@ -22,9 +22,12 @@ def lenses_only(data):
 
 def field(data):
     """All the field's defaults, with 0.1 m lenses."""
-    for kind in data["equipment"].values():
-        kind["aperture_m"] = 0.1
-    return data | {"practice": "field"}
+    kinds = {name: kind | {"aperture_m": 0.1} for name, kind in data["equipment"].items()}
+    return data | {"practice": "field", "equipment": kinds}
+
+
+def uncrossed(data):
+    return field(data) | {"allow_crossing": False}
 
 
 @dataclass
@@ -85,6 +88,7 @@ GROUPS = {
     "field": _files(
         change=field, tag="@field", corridor_8=30, campus_small=30, kawasaki=60, campus_large=120
     ),
+    "uncrossed": _files(change=uncrossed, tag="@uncrossed", corridor_8=30),
     "channels": {
         **_files(racks_60=30, racks_400=5, hall_150=30, dwdm_300=10),
         "walls-200": Case(30, partial(racks, 200)),
