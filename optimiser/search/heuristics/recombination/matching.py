@@ -18,7 +18,7 @@ from optimiser.search.state.layout import Layout
 from optimiser.search.state.rules import Rules
 
 # Partial matchings kept for each two arrangements: those most like the one that the near site was met with.
-# This covers all matchings of three links, and nearly all that fit of four.
+# This covers all matchings of three links.
 _BEAM_WIDTH = 6
 # What a round of array work takes, and each element of it.
 _ROUND_SECONDS, _ELEMENT_SECONDS = 3e-4, 2e-7
@@ -75,13 +75,8 @@ class Matcher:
             kept = np.flatnonzero(fits)
             width = _BEAM_WIDTH if at < size - 1 else 1
             kept = kept[_least(ours[kept] * len(far) + theirs[kept], drift_m[kept], width)]
-            ours, theirs, ends, load, drift_m = (
-                ours[kept],
-                theirs[kept],
-                ends[kept],
-                load[kept],
-                drift_m[kept],
-            )
+            ours, theirs, ends = ours[kept], theirs[kept], ends[kept]
+            load, drift_m = load[kept], drift_m[kept]
             self._clock.charge(_ROUND_SECONDS + _ELEMENT_SECONDS * chosen.size)
         return Matchings(
             ours,
