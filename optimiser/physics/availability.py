@@ -5,14 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from optimiser.arrays import Floats
-from optimiser.physics.weather import fog_db_per_km
+from optimiser.physics.weather import fog_db_per_km, rain_db_per_km
 
 HOURS_A_YEAR = 8766
-
-
-def rain_db_per_km(rain_mm_per_h: Floats) -> Floats:
-    """1.076 R^0.67, after ITU-R P.1814."""
-    return np.asarray(1.076 * rain_mm_per_h**0.67)
 
 
 class LossDistribution:

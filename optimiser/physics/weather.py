@@ -1,4 +1,4 @@
-"""Atmospheric loss from visibility."""
+"""Atmospheric loss from visibility and rain."""
 
 import numpy as np
 
@@ -15,6 +15,11 @@ def fog_db_per_km(visibility_m: Floats | float, wavelength_nm: Floats | float) -
     visibility_km = np.divide(visibility_m, 1000)
     q = np.where(visibility_km > 50, 1.6, np.interp(visibility_km, (0.5, 1, 6), (0, 0.5, 1.3)))
     return np.asarray(4.343 * (3.91 / visibility_km) * np.divide(wavelength_nm, 550) ** -q)
+
+
+def rain_db_per_km(rain_mm_per_h: Floats) -> Floats:
+    """1.076 R^0.67, after ITU-R P.1814."""
+    return np.asarray(1.076 * rain_mm_per_h**0.67)
 
 
 def haze_db_per_m(wavelengths_nm: Floats) -> Floats:

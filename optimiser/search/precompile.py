@@ -31,7 +31,7 @@ def _run_each_kernel() -> None:
     from optimiser.conflicts.screening import screen
     from optimiser.model.problem import Problem
     from optimiser.search.heuristics.annealing.annealer import Annealer
-    from optimiser.search.heuristics.annealing.parameters import Schedule
+    from optimiser.search.heuristics.annealing.parameters import CoolingSchedule
     from optimiser.search.heuristics.channels.search import run_each_kernel
     from optimiser.search.heuristics.subproblem import Subproblem
     from optimiser.search.state.clock import Clock
@@ -53,7 +53,7 @@ def _run_each_kernel() -> None:
     run_each_kernel(layout)
     subproblem = Subproblem(layout, np.arange(1), Rules(space), np.ones(1, dtype=bool), None)
     Annealer(space, Clock(None, None)).anneal(
-        subproblem, Schedule(1e-6, 1, 1, 1, 1), np.random.default_rng(0)
+        subproblem, CoolingSchedule(1e-6, 1, 1, 1, 1), np.random.default_rng(0)
     )
 
 

@@ -175,7 +175,7 @@ def test_links_cross_seen_from_above_or_one_over_the_other(start, end, crossing)
 
 
 def test_the_kernel_alone_uncrosses_links(kernel):
-    from optimiser.search.heuristics.annealing.annealer import Annealer, Schedule
+    from optimiser.search.heuristics.annealing.annealer import Annealer, CoolingSchedule
     from optimiser.search.heuristics.construction import first_layout
     from optimiser.search.heuristics.subproblem import Subproblem
     from optimiser.search.state.clock import Clock
@@ -187,5 +187,5 @@ def test_the_kernel_alone_uncrosses_links(kernel):
     )
     start = first_layout(space, screen(space), None, rng)
     subproblem = Subproblem(start, np.arange(5), Rules(space), np.ones(1, dtype=bool), "separation")
-    found = Annealer(space, Clock(None, 1)).anneal(subproblem, Schedule(0.05, 1, 0.01, 1, 20), rng)
+    found = Annealer(space, Clock(None, 1)).anneal(subproblem, CoolingSchedule(0.05, 1, 0.01, 1, 20), rng)
     assert judge(space.problem, start.changed(found).plan()).ok

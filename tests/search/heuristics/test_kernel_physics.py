@@ -90,7 +90,7 @@ def test_layouts_agree_with_the_checker(seed):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_the_kernel_agrees_with_the_checker(kernel, seed):
-    from optimiser.search.heuristics.annealing.annealer import Annealer, Schedule
+    from optimiser.search.heuristics.annealing.annealer import Annealer, CoolingSchedule
     from optimiser.search.heuristics.annealing.buffers import INFEASIBILITY
     from optimiser.search.heuristics.annealing.kernel import run
 
@@ -98,7 +98,7 @@ def test_the_kernel_agrees_with_the_checker(kernel, seed):
     space, rules = start.space, Rules(start.space)
     subproblem = Subproblem(start, np.arange(space.size), rules, np.ones(3, dtype=bool), "separation")
     # Hot enough to retune many times, so that stale sums would show.
-    buffers = Annealer(space, Clock(None, 1)).buffers(subproblem, Schedule(1e-3, 50, 50, 1, 1), seed)
+    buffers = Annealer(space, Clock(None, 1)).buffers(subproblem, CoolingSchedule(1e-3, 50, 50, 1, 1), seed)
     run(buffers)
     ended = start.chosen(subproblem.free)
     layout = start.changed(type(ended)(ended.link, ended.start, ended.end, buffers.links["tuning"]))

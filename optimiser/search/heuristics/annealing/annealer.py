@@ -12,7 +12,7 @@ from optimiser.search.heuristics.annealing import buffers as records
 from optimiser.search.heuristics.annealing.buffers import KernelBuffers, Records
 from optimiser.search.heuristics.annealing.kernel import run
 from optimiser.search.heuristics.annealing.moves import NEARBY
-from optimiser.search.heuristics.annealing.parameters import Schedule
+from optimiser.search.heuristics.annealing.parameters import CoolingSchedule
 from optimiser.search.heuristics.annealing.sight import sight_buffers
 from optimiser.search.heuristics.recombination.pool import Pool
 from optimiser.search.heuristics.subproblem import Subproblem
@@ -47,7 +47,9 @@ class Annealer:
         self._surveyed = np.zeros(space.site_count, dtype=bool)
         self._seconds_per_work = _SECONDS_PER_WORK
 
-    def anneal(self, subproblem: Subproblem, schedule: Schedule, rng: np.random.Generator) -> Candidates:
+    def anneal(
+        self, subproblem: Subproblem, schedule: CoolingSchedule, rng: np.random.Generator
+    ) -> Candidates:
         """The best placement of the free links that one cooling run meets."""
         buffers = self.buffers(subproblem, schedule, int(rng.integers(1 << 62)))
         started = time.monotonic()
@@ -63,7 +65,7 @@ class Annealer:
         best = buffers.terminals["best_mount"][: 2 * free]
         return Candidates(subproblem.free, best[::2], best[1::2], buffers.links["best_tuning"][:free])
 
-    def buffers(self, subproblem: Subproblem, schedule: Schedule, seed: int) -> KernelBuffers:
+    def buffers(self, subproblem: Subproblem, schedule: CoolingSchedule, seed: int) -> KernelBuffers:
         """The free links, the links that they can meet and those that share their sites."""
         space, layout, graph, free = self._space, subproblem.layout, subproblem.layout.graph, subproblem.free
         edge, sites = graph.edges_touching(free), space.sites_of(free)

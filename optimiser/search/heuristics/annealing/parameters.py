@@ -26,7 +26,7 @@ def log_uniform(rng: np.random.Generator, least: float, most: float) -> float:
 
 
 @dataclass(frozen=True)
-class Schedule:
+class CoolingSchedule:
     """Temperature is in units of the cost, and a price is what one unit of infeasibility costs."""
 
     seconds: float
@@ -58,13 +58,13 @@ class AnnealingParameters:
         least, most = zip(_TEMPERATURE_LIMITS, _COOLING_LIMITS, _PRICE_LIMITS, strict=True)
         return cls(*np.clip(varied, least, most).tolist())
 
-    def schedule(self, subproblem: Subproblem, seconds: float, rng: np.random.Generator) -> Schedule:
+    def schedule(self, subproblem: Subproblem, seconds: float, rng: np.random.Generator) -> CoolingSchedule:
         """These settings, in the units of the subproblem's cost."""
         temperature = self.temperature * (_step_m(subproblem, rng) if subproblem.cost == "separation" else 1)
         price = (
             temperature * self.price * (1 if subproblem.cost else log_uniform(rng, *_COSTLESS_PRICE_FACTOR))
         )
-        return Schedule(seconds, temperature, temperature / self.cooling, price, _PRICE_RISE * price)
+        return CoolingSchedule(seconds, temperature, temperature / self.cooling, price, _PRICE_RISE * price)
 
 
 def _step_m(subproblem: Subproblem, rng: np.random.Generator) -> float:
