@@ -93,6 +93,12 @@ def test_exports_hold_the_link_budget(tmp_path):
     assert [line["properties"]["closes"] for line in lines] == ["yes", "no", "not assessed"]
 
 
+@pytest.mark.parametrize("rain_mm_per_h", [0, 2])
+def test_the_report_says_when_the_records_hold_no_rain(tmp_path, rain_mm_per_h):
+    data = budgeted().to_dict() | {"weather": {"records": [[20_000, 0, 90], [500, rain_mm_per_h, 10]]}}
+    assert ("No rain was read" in written(load(data), tmp_path / "a.html")) == (rain_mm_per_h == 0)
+
+
 def test_console_and_report_say_what_closes_and_what_was_not_assessed(cli, tmp_path):
     (tmp_path / "p.json").write_text(json.dumps(budgeted().to_dict()))
     table = cli("check", "p.json").stdout.partition("Link budgets")[2].splitlines()

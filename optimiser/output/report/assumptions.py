@@ -83,6 +83,8 @@ def _link_budget(problem: Problem) -> Iterator[str]:
     if records:
         yield f"Availability is the share of {sum(count for *_, count in records):,.0f} weather records"
         yield "whose loss, the larger of fog's (Kim) and rain's, is within the fade margin."
+        if not any(rain for _, rain, _ in records):
+            yield "No rain was read from the records, so only their visibility counts."
     if records or cn2:
         yield "The formulas for rain and scintillation are P.1814's as public code quotes them."
 
