@@ -36,6 +36,21 @@ def groups(keys: NDArray[Any]) -> Iterator[tuple[int, Ints]]:
     yield from zip(values.tolist(), np.split(order, starts[1:]), strict=False)
 
 
+def components(size: int, first: Ints, second: Ints) -> Ints:
+    """For each vertex of a graph with these edges, the lowest one that it is connected to.
+
+    Label propagation, because importing scipy's graphs would cost a small problem more than its search.
+    """
+    labels = np.arange(size)
+    while (differ := labels[first] != labels[second]).any():
+        first, second = first[differ], second[differ]
+        ours, theirs = labels[first], labels[second]
+        np.minimum.at(labels, np.maximum(ours, theirs), np.minimum(ours, theirs))
+        while (labels != (parents := labels[labels])).any():
+            labels = parents
+    return labels
+
+
 def members(indices: Ints, size: int) -> Ints:
     """The distinct values among indices under `size`, in order. Many times quicker than `np.unique`."""
     present = np.zeros(size, dtype=bool)

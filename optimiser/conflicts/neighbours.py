@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimiser.arrays import Ints, groups, members
+from optimiser.arrays import Ints, components, groups, members
 from optimiser.conflicts import contacts
 from optimiser.conflicts.candidates import CandidateSpace
 
@@ -54,14 +54,6 @@ class Neighbours:
 
     def parts(self, space: CandidateSpace) -> list[Ints]:
         """Groups of links that neither meet nor share a site with any other group."""
-        labels = np.arange(space.size)
         mates = [(terminals[:-1] // 2, terminals[1:] // 2) for terminals in space.site_terminals]
         first, second = (np.concatenate(ends) for ends in zip((self.first, self.second), *mates, strict=True))
-        # Label propagation, because importing scipy's graphs would cost a small problem more than its search.
-        while (differ := labels[first] != labels[second]).any():
-            first, second = first[differ], second[differ]
-            ours, theirs = labels[first], labels[second]
-            np.minimum.at(labels, np.maximum(ours, theirs), np.minimum(ours, theirs))
-            while (labels != (parents := labels[labels])).any():
-                labels = parents
-        return [links for _, links in groups(labels)]
+        return [links for _, links in groups(components(space.size, first, second))]

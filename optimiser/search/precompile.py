@@ -33,6 +33,8 @@ def _run_each_kernel() -> None:
     from optimiser.search.heuristics.annealing.annealer import Annealer
     from optimiser.search.heuristics.annealing.parameters import CoolingSchedule
     from optimiser.search.heuristics.channels.search import run_each_kernel
+    from optimiser.search.heuristics.pool import Arrangements
+    from optimiser.search.heuristics.recombination.matching import match
     from optimiser.search.heuristics.subproblem import Subproblem
     from optimiser.search.state.clock import Clock
     from optimiser.search.state.layout import Layout
@@ -52,9 +54,11 @@ def _run_each_kernel() -> None:
     layout = Layout.of(space, screen(space), space.candidates(0))
     run_each_kernel(layout)
     subproblem = Subproblem(layout, np.arange(1), Rules(space), np.ones(1, dtype=bool), None)
-    Annealer(space, Clock(None, None)).anneal(
-        subproblem, CoolingSchedule(1e-6, 1, 1, 1, 1), np.random.default_rng(0)
-    )
+    clock, schedule = Clock(None, None), CoolingSchedule(1e-6, 1, 1, 1, 1)
+    annealer = Annealer(space, clock)
+    annealer.anneal(subproblem, schedule, np.random.default_rng(0))
+    near, far = (Arrangements.present(layout, np.array([end])) for end in (0, 1))
+    match(annealer.buffers(subproblem, schedule, 0), subproblem.free, near, far, clock)
 
 
 if __name__ == "__main__":

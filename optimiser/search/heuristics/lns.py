@@ -10,10 +10,9 @@ from optimiser.conflicts.candidates import Candidates
 from optimiser.model.definition import ObjectiveName
 from optimiser.search.heuristics.annealing.parameters import AnnealingParameters, log_uniform
 from optimiser.search.heuristics.methods import Effort, Method
-from optimiser.search.heuristics.recombination.recombiner import recombine, region
 from optimiser.search.heuristics.relocation import relocated
 from optimiser.search.heuristics.replanner import Replanner
-from optimiser.search.state.neighbourhoods import around
+from optimiser.search.state.neighbourhoods import around, region
 from optimiser.search.state.rules import tolerance
 
 _Name = Literal["annealing", "relocation", "recombination", "recreate"]
@@ -22,7 +21,7 @@ _Name = Literal["annealing", "relocation", "recombination", "recreate"]
 _SIZES = (4, 16, 64, 256)
 _RECREATED_LINKS = 8
 # Shares of the time, against 1 for each size. The links of a few sites are best annealed all together.
-_FEW_SITES, _WHOLE_SHARE, _RECOMBINATION_SHARE = 8, 4.0, 1.0
+_FEW_SITES, _WHOLE_SHARE, _RECOMBINATION_SHARE = 8, 4.0, 2.0
 # Relocation pays where some mounts of a site see a far end and others do not.
 _RELOCATION_SHARE, _OPEN_RELOCATION_SHARE = 2.0, 0.2
 # The operator that gains fastest has its share multiplied by this.
@@ -41,8 +40,11 @@ _LENGTH_FACTOR, _RELOCATION_LENGTH, _ALLOWED_SECONDS = (0.2, 2), 0.3, 0.2
 _SHORTEST_SECONDS = 0.015
 # Sites at their bound are still picked at times, as if this share of their spread were slack.
 _LEAST_SLACK = 1e-3
-# A recombination waits until the sites that have been annealed since the last have had this many runs each.
-_FRESH_RUNS = 3
+# A recombination waits until the annealed sites have had this many runs each: in all, and since the last one.
+# Any sooner, the annealer gains faster and overtakes it.
+_FIRST_RUNS, _FRESH_RUNS = 18, 3
+# Sites recombined at once. Those on the border can do little, so it should not be few.
+_REGION_SITES = 256
 # Where a relocation or recombination breaks rules, a short, cold run with a high price mends them.
 _MENDING = AnnealingParameters(temperature=0.1, cooling=3, price=20)
 _MENDING_SECONDS_PER_LINK, _MENDED_LINKS_PER_VIOLATION = 1e-3, 4
@@ -97,8 +99,10 @@ class AdaptiveLns:
     def _next_operator(self) -> _Operator:
         if not self._replanner.methods.can_anneal(has_plan=True):
             return self._uncompiled
-        runs = self._pool.fresh_runs
-        ripe = runs.sum() >= max(_FRESH_RUNS * np.count_nonzero(runs), 1)
+        ripe = not self._pool.recombining.locked() and all(
+            runs.sum() >= max(least * np.count_nonzero(runs), 1)
+            for runs, least in ((self._pool.runs, _FIRST_RUNS), (self._pool.fresh_runs, _FRESH_RUNS))
+        )
         ready = (each for each in self._operators if ripe or each.name != "recombination")
         return min(ready, key=lambda operator: operator.turn, default=self._uncompiled)
 
@@ -150,10 +154,20 @@ class AdaptiveLns:
         )
 
     def _recombine(self) -> float:
-        state, rng = self._state, self._rng
-        sites = region(state.space, self._replanner.pick(self._pool.fresh_runs), rng)
-        change = recombine(state.layout, sites, self._pool, state.rules, self._clock)
-        return self._offer_mended(change) if change else 0.0
+        state, layout, pool = self._state, self._state.layout, self._pool
+        # Two workers would draw the same arrangements.
+        if not pool.recombining.acquire(blocking=False):
+            return 0.0
+        try:
+            sites = region(state.space, self._replanner.pick(pool.fresh_runs), _REGION_SITES, self._rng)
+            pool.fresh_runs[sites] = 0
+            changes = self._replanner.recombine(layout, sites, state.rules)
+        finally:
+            pool.recombining.release()
+        if changes and state.layout is not layout:
+            # Where other workers have moved the neighbours since, only the whole region still fits together.
+            changes.append(layout.changed(Candidates.joined(changes)).chosen(state.space.links_on(sites)))
+        return sum(map(self._offer_mended, changes))
 
     def _offer_mended(self, change: Candidates) -> float:
         """Offer a change. If it would gain but breaks rules, anneal around those first."""

@@ -1,4 +1,4 @@
-"""The two ways to re-plan a neighbourhood, behind one call."""
+"""The ways to re-plan a neighbourhood, and the kernel that most of them wait for."""
 
 import sys
 import threading
@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from optimiser.arrays import Ints
 from optimiser.conflicts.candidates import Candidates, CandidateSpace
 from optimiser.search.compiler.background import compiler
 from optimiser.search.heuristics.annealing.parameters import AnnealingParameters
-from optimiser.search.heuristics.recombination.pool import Pool
+from optimiser.search.heuristics.pool import Pool
 from optimiser.search.heuristics.recreate import recreate
 from optimiser.search.heuristics.subproblem import Subproblem
 from optimiser.search.state.clock import Clock
@@ -80,6 +81,13 @@ class Methods:
 
             self._annealer = Annealer(self._space, clock, self.pool)
         return self._annealer is not None
+
+    def recombine(self, subproblem: Subproblem, sites: Ints) -> list[Candidates]:
+        """Changes that narrow these sites, whose links are the free ones. It needs the kernel."""
+        from optimiser.search.heuristics.recombination.recombiner import recombine
+
+        assert self._annealer is not None
+        return recombine(subproblem, sites, self._annealer, self.pool, self._clock)
 
     def replan(self, subproblem: Subproblem, effort: Effort, rng: np.random.Generator) -> Candidates:
         """A new placement of the subproblem's free links."""

@@ -40,3 +40,9 @@ class Replanner:
             layout = unblocked(layout, free, self.rng)
         subset = choose_subset(layout, rules.most_channels, "busiest", self.rng)
         return self.methods.replan(Subproblem(layout, free, rules, subset, cost), effort, self.rng)
+
+    def recombine(self, layout: Layout, sites: Ints, rules: Rules) -> list[Candidates]:
+        """Changes that narrow these sites, from the pool."""
+        subset = choose_subset(layout, rules.most_channels, "busiest", self.rng)
+        links = layout.space.links_on(sites)
+        return self.methods.recombine(Subproblem(layout, links, rules, subset, "separation"), sites)

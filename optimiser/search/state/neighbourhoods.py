@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from optimiser.arrays import Bools, Ints
+from optimiser.conflicts.candidates import CandidateSpace
 from optimiser.search.state.layout import Layout
 
 # Crosstalk is followed to this many of the worst partners before the link's sites, and this many in all.
@@ -26,6 +27,14 @@ def around(layout: Layout, seeds: Ints, size: int, troubled: Bools, rng: np.rand
             chosen += fresh
             members.update(fresh)
     return np.array(chosen, dtype=np.int64)
+
+
+def region(space: CandidateSpace, site: Ints, size: int, rng: np.random.Generator) -> Ints:
+    """The site, and those that the fewest links lead to from it, to `size` sites."""
+    sites = site
+    while len(sites) < size and len(more := np.setdiff1d(space.sites_of(space.links_on(sites)), sites)):
+        sites = np.append(sites, rng.permutation(more)[: size - len(sites)])
+    return sites
 
 
 def _groups_near(layout: Layout, link: int, troubled: bool, rng: np.random.Generator) -> Iterator[Ints]:

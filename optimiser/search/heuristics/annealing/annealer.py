@@ -14,7 +14,7 @@ from optimiser.search.heuristics.annealing.kernel import run
 from optimiser.search.heuristics.annealing.moves import NEARBY
 from optimiser.search.heuristics.annealing.parameters import CoolingSchedule
 from optimiser.search.heuristics.annealing.sight import sight_buffers
-from optimiser.search.heuristics.recombination.pool import Pool
+from optimiser.search.heuristics.pool import Pool
 from optimiser.search.heuristics.subproblem import Subproblem
 from optimiser.search.state.clock import Clock
 

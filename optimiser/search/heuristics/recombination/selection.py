@@ -9,8 +9,8 @@ from optimiser.search.state.clock import Clock
 
 # The widest choice costs this much: fine enough to tell mounts apart, and far from overflowing a sum.
 _MOST_COST = 10_000
-# Models are mostly solved in a tenth of this.
-_SECONDS = 0.5
+# Models are mostly solved in a fifth of this.
+_SECONDS = 1.0
 
 
 def select(

@@ -4,6 +4,7 @@ The score is the site's spread plus a share of its neighbours' at the time. Rank
 would fill with arrangements that are narrow only because the far ends were wide.
 """
 
+import threading
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from optimiser.conflicts.candidates import CandidateSpace
 from optimiser.conflicts.pairs import alike
 from optimiser.search.state.layout import Layout
 
-# Arrangements kept for each site: a few draws' worth.
+# Arrangements kept for each site. Twice as many take longer to match than they gain.
 _CAPACITY = 64
 # What a neighbour's spread counts for in a score. Anything from a half to one does about as well.
 _NEIGHBOUR_SHARE = 0.8
@@ -44,11 +45,11 @@ class Arrangements:
     def __len__(self) -> int:
         return len(self.spread_m)
 
-    def of(self, terminals: Ints) -> "Arrangements":
-        """The columns of some of the terminals."""
-        at = np.searchsorted(self.terminals, terminals)
+    def of(self, terminals: Ints, rows: Ints) -> "Arrangements":
+        """Some of the rows, for some of the terminals."""
+        at = np.ix_(rows, np.searchsorted(self.terminals, terminals))
         return Arrangements(
-            terminals, self.mount[:, at], self.far_mount[:, at], self.tuning[:, at], self.spread_m
+            terminals, self.mount[at], self.far_mount[at], self.tuning[at], self.spread_m[rows]
         )
 
 
@@ -60,12 +61,14 @@ class _Kept(NamedTuple):
 
 
 class Pool:
-    """Shared by the workers of one search. It needs no lock, as a lost entry does no harm."""
+    """Shared by the workers of one search. Adding takes no lock, as a lost entry does no harm."""
 
     def __init__(self, space: CandidateSpace) -> None:
         self._space = space
         self._kept: dict[int, _Kept] = {}
-        # For each site, the runs that have added to it since it was last drawn from.
+        self.recombining = threading.Lock()
+        # For each site, the runs that have added to it: in all, and since it was last recombined.
+        self.runs: Ints = np.zeros(space.site_count, dtype=np.int64)
         self.fresh_runs: Ints = np.zeros(space.site_count, dtype=np.int64)
 
     @cached_property
@@ -99,6 +102,7 @@ class Pool:
         order = np.argsort(merged.score, kind="stable")[: np.isfinite(merged.score).sum()]
         best = order[np.sort(np.unique(merged.key[order], return_index=True)[1])[:_CAPACITY]]
         self._kept[site] = _Kept._make(column[best] for column in merged)
+        self.runs[site] += 1
         self.fresh_runs[site] += 1
 
     def draw(self, layout: Layout, site: int, count: int) -> Arrangements:
