@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from optimiser.arrays import Floats, groups
+from optimiser.arrays import Floats, components, groups
 from optimiser.checker.judge import check, plan_of
 from optimiser.checker.siting.sight_profile import PathProfile, path_profiles
 from optimiser.checker.sunlight import sun
@@ -184,15 +184,12 @@ def _sites_for_pins(places: list[Position], problem: Problem) -> dict[Position, 
     """A name for the cluster that each place is in, after where it is."""
     if not places:
         return {}
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
     from scipy.spatial import KDTree
 
     points = np.array(places, dtype=float)
     first, second = KDTree(points).query_pairs(_SAME_ROOF_M, output_type="ndarray").T
-    near = coo_array((np.ones(len(first)), (first, second)), shape=(len(points), len(points)))
     names, taken = {}, set(problem.sites)
-    for _, members in groups(connected_components(near, directed=False)[1]):
+    for _, members in groups(components(len(points), first, second)):
         east, north, _ = map(round, points[members].mean(axis=0).tolist())
         name = f"near ({east}, {north})"
         while name in taken:
